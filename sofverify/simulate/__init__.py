@@ -1,0 +1,13 @@
+"""The Simulator protocol and its implementations."""
+
+from typing import TYPE_CHECKING
+
+from sofverify.lazy import lazy_exports
+from sofverify.simulate.protocol import Simulator
+
+if TYPE_CHECKING:
+    from sofverify.simulate.linear import LinearSimulator
+
+__all__ = ["LinearSimulator", "Simulator"]
+
+__getattr__ = lazy_exports(__name__, {"LinearSimulator": "linear"})
