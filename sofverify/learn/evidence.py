@@ -109,7 +109,9 @@ class Evidence:
 
     def _same_twice(self) -> bool:
         probe = np.zeros(self._meter.shape), self._meter.fresh_starts(1), 1.0, 4
-        return np.allclose(self._meter.stage_costs(*probe), self._meter.stage_costs(*probe), rtol=1e-9, atol=0)
+        return np.allclose(
+            self._meter.stage_costs(*probe), self._meter.stage_costs(*probe), rtol=1e-9, atol=0
+        )
 
     def _looks_linear(self, gain: Array) -> bool:
         """On a linear plant the first three stage costs are polynomials of degree ≤ 6 in s along sK,

@@ -21,7 +21,9 @@ def log_growth(costs: Array) -> float:
     if end < 2:
         return math.log(_HUGE if costs[min(end, len(costs) - 1)] > _HUGE else _TINY)
     width = max(1, end // 3)
-    return (math.log(costs[end - width : end].sum()) - math.log(costs[end - 2 * width : end - width].sum())) / width
+    return (
+        math.log(costs[end - width : end].sum()) - math.log(costs[end - 2 * width : end - width].sum())
+    ) / width
 
 
 def first_discount(meter: Meter) -> float:

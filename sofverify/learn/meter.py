@@ -78,7 +78,9 @@ class Meter:
         except Exception as error:
             raise SimulatorError(f"The simulator raised {type(error).__name__}: {error}") from error
         if costs.shape != (count, *row_shape):
-            raise SimulatorError(f"The simulator returned shape {costs.shape}; expected {(count, *row_shape)}.")
+            raise SimulatorError(
+                f"The simulator returned shape {costs.shape}; expected {(count, *row_shape)}."
+            )
         if not costs.min() >= 0:
             raise SimulatorError(
                 "The simulator returned NaN. A rollout that overflows must hold inf from there on."

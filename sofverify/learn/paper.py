@@ -46,7 +46,13 @@ class PaperSettings:
             check_fraction(name, getattr(self, name))
         for name in ("epsilon", "step", "smoothing"):
             check_positive(name, getattr(self, name))
-        for name in ("gradient_samples", "gradient_horizon", "cost_samples", "cost_horizon", "max_inner_steps"):
+        for name in (
+            "gradient_samples",
+            "gradient_horizon",
+            "cost_samples",
+            "cost_horizon",
+            "max_inner_steps",
+        ):
             check_count(name, getattr(self, name))
 
 
@@ -77,7 +83,10 @@ def run_paper(meter: Meter, evidence: Evidence, cost_floor: float, settings: Pap
             )
         cost = estimate_cost(meter, reached, gamma, settings.cost_samples, settings.cost_horizon)
         if not math.isfinite(size + cost):
-            return "diverged", f"The cost blew up at γ = {gamma:.4g}. {_likely_cause(meter, gain, gamma, settings)}"
+            return (
+                "diverged",
+                f"The cost blew up at γ = {gamma:.4g}. {_likely_cause(meter, gain, gamma, settings)}",
+            )
         gain = reached
         following = raise_discount(meter, gain, gamma, cost, steps, cost_floor, settings.zeta)
         if following == gamma and cost > cost_floor:
@@ -110,7 +119,9 @@ def _likely_cause(meter: Meter, gain: Array, gamma: float, settings: PaperSettin
     )
 
 
-def _largest_curvature(meter: Meter, gain: Array, gamma: float, starts: Array, settings: PaperSettings) -> float:
+def _largest_curvature(
+    meter: Meter, gain: Array, gamma: float, starts: Array, settings: PaperSettings
+) -> float:
     """The top eigenvalue of a finite-difference Hessian, in a random subspace of up to six dimensions."""
     basis = np.linalg.qr(meter.rng.standard_normal((gain.size, min(gain.size, 6))))[0].T
     shifts = settings.smoothing / 2 * basis.reshape(-1, *gain.shape)

@@ -95,7 +95,9 @@ class Run:
         return {**{key: getattr(self, key) for key in keys}, "history": [s.row() for s in self.stages]}
 
     def __repr__(self) -> str:
-        return f"<Run {self.status} by {self.method} after {self.rollouts} rollouts: K = {self.gain.tolist()}>"
+        return (
+            f"<Run {self.status} by {self.method} after {self.rollouts} rollouts: K = {self.gain.tolist()}>"
+        )
 
 
 class SimulatorError(RuntimeError):

@@ -47,9 +47,7 @@ def lookup(variables: Variables, *names: str) -> Any:
     return None
 
 
-def build_plant(
-    variables: Variables, name: str, dt: float | None, continuous: bool, discrete: bool
-) -> Plant:
+def build_plant(variables: Variables, name: str, dt: float | None, continuous: bool, discrete: bool) -> Plant:
     """The plant among ``variables``, read under the caller's options."""
     scope = _plant_scope(variables)
     notices: list[str] = []
@@ -195,7 +193,9 @@ def _control_channel(scope: Variables, suffix: str, notices: list[str]) -> tuple
     if E is not None and not _is_empty(E) and not isinstance(E, str | Mapping):
         E, shape = np.atleast_2d(real_array("E", E)), np.atleast_2d(real_array("A", A)).shape
         if E.shape == shape and not np.array_equal(E, np.eye(*shape)):
-            raise InputError("E is not the identity, and descriptor plants are not supported. Pass E⁻¹A, E⁻¹B.")
+            raise InputError(
+                "E is not the identity, and descriptor plants are not supported. Pass E⁻¹A, E⁻¹B."
+            )
     return A, B, C
 
 
@@ -209,7 +209,9 @@ def _time_base(
     """Whether the file says continuous (None if it is silent), and its sampling time."""
     if two_sets and set_is_continuous:
         return True, None  # a sampling time in the file belongs to the discrete set
-    periods = {_period(name, value) for name in ("Ts", "dt") if (value := lookup(variables, name)) is not None}
+    periods = {
+        _period(name, value) for name in ("Ts", "dt") if (value := lookup(variables, name)) is not None
+    }
     if len(periods) > 1:
         raise InputError("Ts and dt disagree. Keep one of them.")
     said = {period == 0 for period in periods}

@@ -99,7 +99,14 @@ class LinearSimulator:
             if not (batch[0].flags.writeable and batch[1].flags.writeable):
                 batch = batch[0].copy(), batch[1].copy()  # Numba would compile again for read-only arrays
             roll_out(
-                self._packed, self._maps, self._key, self._on_sphere, *batch, float(discount), int(horizon), out[rows]
+                self._packed,
+                self._maps,
+                self._key,
+                self._on_sphere,
+                *batch,
+                float(discount),
+                int(horizon),
+                out[rows],
             )
 
         threads = self._threads if len(K) * horizon * self._work_per_step > _THREADED_WORK else 1

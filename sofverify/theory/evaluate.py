@@ -13,8 +13,16 @@ import sympy
 from sofverify.theory.forms import formulas
 
 wide = mpmath.MPContext()
-"""Floats that cannot overflow, with enough digits to tell 1 − 10⁻¹⁰⁰ from 1."""
-wide.prec = 400
+"""Floats that cannot overflow, with enough digits to tell 1 − 10⁻³⁰⁸ from 1."""
+wide.prec = 1200
+
+
+def scientific(value: Any, digits: int = 3) -> str:
+    """A number of any size, as ``%g`` would print it."""
+    value = wide.mpf(value)
+    if not wide.isfinite(value) or not value or 1e-300 < abs(value) < 1e300:
+        return f"{float(value):.{digits}g}"
+    return str(wide.nstr(value, digits))
 
 
 @dataclass(frozen=True)

@@ -56,9 +56,13 @@ def expanded(name: str, form: str = "printed") -> Expr:
 def _expand(expression: Expr, table: dict[str, Expr], renamed: dict[Expr, Expr]) -> Expr:
     if expression.is_Symbol:
         known = expression.name in table
-        return _expand(table[expression.name], table, renamed) if known else renamed.get(expression, expression)
+        return (
+            _expand(table[expression.name], table, renamed) if known else renamed.get(expression, expression)
+        )
     if not expression.args:
         return expression
     parts = (_expand(part, table, renamed) for part in expression.args)
     # Min and Max would otherwise try to order their arguments, which takes seconds.
-    return expression.func(*parts, evaluate=False) if expression.func in (Min, Max) else expression.func(*parts)
+    return (
+        expression.func(*parts, evaluate=False) if expression.func in (Min, Max) else expression.func(*parts)
+    )

@@ -48,4 +48,6 @@ class Settings:
             if getattr(self, name) is not None:
                 check_fraction(name, getattr(self, name))
         if self.delta0 >= LARGEST_DELTA0:
-            raise InputError(f"delta0 is {self.delta0:g}. Lemma 5 needs it below e⁻²/2 = {LARGEST_DELTA0:.4f}.")
+            raise InputError(
+                f"delta0 is {self.delta0:g}. Lemma 5 needs it below e⁻²/2 = {LARGEST_DELTA0:.4f}."
+            )

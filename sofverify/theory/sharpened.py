@@ -50,5 +50,6 @@ SHARPENED: dict[str, Expr] = {
 }
 
 PATH_TOTAL = Sum(
-    SHARPENED["stage_budget"].subs({x: Function(x.name)(s.k) for x in (s.M, s.N_e, s.N)}), (s.k, 0, s.terms - 1)
+    SHARPENED["stage_budget"].subs({x: Function(x.name)(s.k) for x in (s.M, s.N_e, s.N)}),
+    (s.k, 0, s.terms - 1),
 )
