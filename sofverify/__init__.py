@@ -7,13 +7,25 @@ from sofverify.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from sofverify.audit import audit_plant, constants
+    from sofverify.claims.falsifier import falsify
     from sofverify.oracle.decision import decide
     from sofverify.plant import Plant, load_plant
     from sofverify.stabilizer import stabilize
+    from sofverify.verifier import verify
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "Plant", "audit_plant", "constants", "decide", "load_plant", "stabilize"]
+__all__ = [
+    "InputError",
+    "Plant",
+    "audit_plant",
+    "constants",
+    "decide",
+    "falsify",
+    "load_plant",
+    "stabilize",
+    "verify",
+]
 
 __getattr__ = lazy_exports(
     __name__,
@@ -24,5 +36,7 @@ __getattr__ = lazy_exports(
         "constants": "audit",
         "decide": "oracle.decision",
         "stabilize": "stabilizer",
+        "falsify": "claims.falsifier",
+        "verify": "verifier",
     },
 )

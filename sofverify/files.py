@@ -23,11 +23,11 @@ def write_atomic(path: StrPath, content: str | bytes) -> None:
     write_together(target.parent, {target.name: content})
 
 
-def write_together(folder: StrPath, contents: Mapping[str, str | bytes]) -> None:
+def write_together(folder: StrPath, contents: Mapping[str, str | bytes | None]) -> None:
     """Write several files of one folder: all of them, or after any failure or Ctrl-C none.
 
     Everything is first written to a hidden folder, then moved in by renames that are undone on
-    failure. Other files in ``folder`` are left alone.
+    failure. A content of None removes its file. Other files in ``folder`` are left alone.
     """
     folder = Path(folder)
     staging = folder / f".partial-{uuid.uuid4().hex}"
@@ -37,15 +37,19 @@ def write_together(folder: StrPath, contents: Mapping[str, str | bytes]) -> None
         (staging / "old").mkdir(parents=True)
         (staging / "new").mkdir()
         for name, content in contents.items():
-            with open(staging / "new" / name, "wb") as stream:
-                stream.write(content.encode() if isinstance(content, str) else content)
-                stream.flush()
-                os.fsync(stream.fileno())
+            if content is not None:
+                with open(staging / "new" / name, "wb") as stream:
+                    stream.write(content.encode() if isinstance(content, str) else content)
+                    stream.flush()
+                    os.fsync(stream.fileno())
             if (folder / name).exists():
                 shutil.copy2(folder / name, staging / "old" / name)
-        for name in contents:
+        for name, content in contents.items():
             begun.append(name)
-            os.replace(staging / "new" / name, folder / name)
+            if content is None:
+                (folder / name).unlink(missing_ok=True)
+            else:
+                os.replace(staging / "new" / name, folder / name)
     except BaseException as error:
         for name in begun:
             if (staging / "new" / name).exists():
@@ -53,7 +57,7 @@ def write_together(folder: StrPath, contents: Mapping[str, str | bytes]) -> None
             if (staging / "old" / name).exists():
                 os.replace(staging / "old" / name, folder / name)
             else:
-                (folder / name).unlink()
+                (folder / name).unlink(missing_ok=True)
         if isinstance(error, OSError):
             place = folder / next(iter(contents)) if len(contents) == 1 else folder
             raise InputError(
@@ -65,6 +69,18 @@ def write_together(folder: StrPath, contents: Mapping[str, str | bytes]) -> None
         if created:
             with contextlib.suppress(OSError):
                 folder.rmdir()  # succeeds only if nothing was written
+
+
+def check_writable(path: StrPath) -> None:
+    """Refuse a place that plainly cannot take a file, before long work is spent on its content."""
+    target = Path(path).absolute()
+    if os.path.isdir(target):
+        raise InputError(f"{path}: this is a folder. Give a file's name.")
+    folder = next(parent for parent in target.parents if os.path.exists(parent))
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(
+            f"{path}: cannot be written, as {folder} is not a writable folder. Choose another place."
+        )
 
 
 def safe_name(name: str) -> str:

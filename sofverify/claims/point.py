@@ -14,7 +14,7 @@ from sofverify.oracle.local import local_sizes
 from sofverify.theory import Constants
 
 _SHARED = {"A", "B", "C", "Q", "R", "K", "F", "W", "M", "P", "Sigma", "E", "S"}
-_SHARED |= {"gamma", "closed_loop", "cost", "gradient", "rho", "slope"}
+_SHARED |= {"gamma", "closed_loop", "cost", "gradient", "rho", "slope", "stable"}
 
 
 class Site(Evaluation):
@@ -77,6 +77,7 @@ class Point:
     @property
     def direction(self) -> Array:
         """A gain-shaped matrix of Frobenius norm 1 that varies from case to case."""
+        require(norm(self.case.step, "fro") > 0, "the step is zero")
         return self.case.step / norm(self.case.step, "fro")
 
     def bounds(self, form: str) -> Constants:

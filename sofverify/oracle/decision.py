@@ -4,29 +4,29 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, cycle, islice
 from typing import Any, Literal
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from sofverify.arrays import Array, frozen
 from sofverify.errors import check_count, check_positive
-from sofverify.files import FORMAT
-from sofverify.oracle.checker import check_certificate
+from sofverify.oracle.certificates import certified
 from sofverify.oracle.deadline import Deadline, OutOfTime
 from sofverify.oracle.gain_search import GainSearch
 from sofverify.oracle.lmi import Condition, lmi_conditions
+from sofverify.oracle.placement import LARGEST_PLACEMENT, placed_gains
 from sofverify.oracle.proofs.cells import Cells, Interval, decompose
-from sofverify.oracle.proofs.exact import Proof, as_text
+from sofverify.oracle.proofs.exact import Proof
 from sofverify.oracle.proofs.farkas import farkas_proof
 from sofverify.oracle.proofs.minors import Minors
 from sofverify.oracle.proofs.modes import ROUNDING, Mode, hidden_mode_proofs, nearly_hidden_mode
 from sofverify.oracle.proofs.squares import squares_proof
 from sofverify.oracle.proofs.stable import lyapunov_seconds, stability_proofs
 from sofverify.oracle.scaling import scale_plant
-from sofverify.plant import Plant
+from sofverify.plant.model import Plant, check_plant
 from sofverify.progress import Progress, silent
+from sofverify.threads import blas_threads_for
 
 Verdict = Literal["stabilizable", "not_stabilizable", "unknown"]
 _THIN_MARGIN = 1e-3
@@ -73,7 +73,14 @@ class Decision:
         return document
 
 
-def decide(plant: Plant, time_limit: float = 30.0, seed: int = 0, progress: Progress = silent) -> Decision:
+def decide(
+    plant: Plant,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    progress: Progress = silent,
+    *,
+    hint: Array | None = None,
+) -> Decision:
     """Decide whether a static output feedback gain stabilizes ``plant``, with a proof either way.
 
     Parameters
@@ -84,6 +91,8 @@ def decide(plant: Plant, time_limit: float = 30.0, seed: int = 0, progress: Prog
         Seconds after which the verdict is ``unknown``.
     seed : int
     progress : callable, optional
+    hint : ndarray, optional
+        A gain to start from, if it is stabilizing.
 
     Returns
     -------
@@ -94,18 +103,18 @@ def decide(plant: Plant, time_limit: float = 30.0, seed: int = 0, progress: Prog
     >>> decide(Plant([[1.5]], [[1.0]], [[1.0]])).intervals[0].low_exact
     '1/2'
     """
+    check_plant(plant)
     check_positive("time_limit", time_limit)
     check_count("seed", seed, least=0)
     deadline = Deadline(0.97 * time_limit)
     timeout = f"Neither a gain nor a proof was found within {time_limit:g} s."
     if deadline.remaining < 3e-9 * plant.n**3:
         return Decision("unknown", "time_limit", f"{timeout} The eigenvalues alone would take longer.")
-    # BLAS threads slow small matrices down, badly so on a busy machine.
-    with np.errstate(all="ignore"), threadpool_limits(1 if plant.n < 300 else None, "blas"):
+    with np.errstate(all="ignore"), blas_threads_for(plant.n):
         inquiry = _Inquiry(
             plant, seed, deadline, lambda: progress("deciding", 1 - deadline.remaining / time_limit)
         )
-        return inquiry.completed(inquiry.answer() or inquiry.unknown(timeout))
+        return inquiry.completed(inquiry.answer(hint) or inquiry.unknown(timeout))
 
 
 class _Inquiry:
@@ -123,17 +132,21 @@ class _Inquiry:
         self.cells: Cells | None = None
         self._tried = 0.0
 
-    def answer(self) -> Decision | None:
+    def answer(self, hint: Array | None) -> Decision | None:
         steps: list[Callable[[], Decision | None]] = [self.by_hidden_mode, partial(self.by_search, 1)]
+        if hint is not None and self.scaled.loop_excess(hint / self.scaled.gain_scale) < 0:
+            steps.append(partial(self._descend, hint / self.scaled.gain_scale))
         if self.suspect:
             # A proof of "no" would hinge on the last digits, so only a robust gain can settle it.
             steps += [partial(self.by_cells, 2), partial(self.by_search, 12)]
         else:
             steps += [self.by_farkas, partial(self.by_cells, 2), partial(self.by_search, 3), self.by_lmi]
-            steps += [partial(self.by_squares, 2), partial(self.by_search, 8), partial(self.by_squares, 3)]
-            steps += [partial(self.by_search, 30), partial(self.by_cells, 3), partial(self.by_squares, 4)]
-            steps += [partial(self.by_search, None)]
-        for step in steps:
+            steps += [partial(self.by_placement, 2), partial(self.by_squares, 2), partial(self.by_search, 8)]
+            steps += [partial(self.by_placement, 8), partial(self.by_squares, 3), partial(self.by_cells, 3)]
+        rounds = [] if self.suspect else cycle([partial(self.by_search, 20), partial(self.by_placement, 10)])
+        for step in chain(steps, rounds):
+            if self.search.out_of_time and step not in steps:
+                break
             with contextlib.suppress(OutOfTime, np.linalg.LinAlgError, OverflowError):
                 self.deadline.need()
                 self.tick()
@@ -148,12 +161,20 @@ class _Inquiry:
                 return decision
         return None
 
-    def by_search(self, restarts: int | None) -> Decision | None:
+    def by_search(self, restarts: int) -> Decision | None:
         for start in islice(self.starts, restarts):
             if decision := self._descend(start):
                 return decision
-            self.search_deadline.need()
+            if self.search.out_of_time:
+                break
             self.tick()
+        return None
+
+    def by_placement(self, batches: int) -> Decision | None:
+        for _ in range(batches if self.plant.n <= LARGEST_PLACEMENT else 0):
+            gains = placed_gains(self.minors, self.scaled, self.search.rng, self.search_deadline)
+            if decision := next(filter(None, map(self._descend, gains[:1])), None):
+                return decision
         return None
 
     def by_lmi(self) -> Decision | None:
@@ -261,7 +282,7 @@ class _Inquiry:
         return gain
 
     def _yes(self, proof: Proof, gain: Array, note: str = "") -> Decision | None:
-        certificate = self._certified("stabilizable", proof, gain=as_text(gain))
+        certificate = certified(self.plant, proof, gain)
         if certificate is None:
             return None
         rounded = frozen(gain.astype(float))
@@ -275,22 +296,8 @@ class _Inquiry:
         )
 
     def _no(self, proof: Proof | None, method: str, reason: str) -> Decision | None:
-        certificate = proof and self._certified("not_stabilizable", proof)
+        certificate = proof and certified(self.plant, proof)
         return Decision("not_stabilizable", method, reason, certificate=certificate) if certificate else None
-
-    def _certified(self, verdict: Verdict, proof: Proof, **gain: Any) -> dict[str, Any] | None:
-        plant = self.plant
-        matrices = {name: as_text(getattr(plant, name)) for name in "ABC"}
-        described = {"name": plant.name, "continuous": plant.continuous, **matrices, **gain}
-        document = {
-            "format": FORMAT,
-            "kind": "certificate",
-            "verdict": verdict,
-            "plant": described,
-            **gain,
-            "proof": proof,
-        }
-        return document if check_certificate(document).valid else None
 
     def _describe(self, excess: float) -> str:
         if self.plant.continuous:

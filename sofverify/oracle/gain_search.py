@@ -29,26 +29,33 @@ class GainSearch:
 
     def __init__(self, plant: Scaled, seed: int, deadline: Deadline) -> None:
         self._plant, self._deadline = plant, deadline
-        self._rng = np.random.default_rng(seed)
-        self._slowest = 1e-8 * len(plant.A) ** 3
+        self.rng = np.random.default_rng(seed)
+        self._slowest = 3e-9 * len(plant.A) ** 3
         self.best = np.zeros(plant.gain_scale.shape)
         self.excess = plant.loop_excess(self.best)
+
+    @property
+    def out_of_time(self) -> bool:
+        return self._deadline.remaining <= 2 * self._slowest
 
     def starts(self) -> Iterator[Array]:
         """Zero, then without end random gains of many sizes and shaken copies of the best one."""
         yield np.zeros(self.best.shape)
         while True:
-            noise = self._rng.standard_normal(self.best.shape)
-            if self._rng.random() < 0.25:
-                yield self.best * (1 + noise) + 0.01 * self._rng.standard_normal(self.best.shape)
+            noise = self.rng.standard_normal(self.best.shape)
+            kind = self.rng.random()
+            if kind < 0.2 and self.best.any():
+                yield self.best * (1 + noise)
+            elif kind < 0.5:  # on a stiff plant, all but tiny gains upset the slow modes
+                yield noise * min(1.0, abs(self.excess) + 1e-9) * 10 ** self.rng.uniform(-1, 1.5)
             else:
-                yield noise * 10 ** self._rng.uniform(-2.5, 1.5)
+                yield noise * 10 ** self.rng.uniform(-2.5, 1.5)
 
     def descend(self, start: Array) -> None:
         """Follow one branch until the level has nearly met the loop."""
         descent = Descent(start.ravel())
         excess = self._note(start)
-        gap = max(abs(excess) / 2, 10 ** self._rng.uniform(-3, -1))
+        gap = max(abs(excess) * 10 ** self.rng.uniform(-1, 0.5), 1e-7)
         for _ in range(80):
             if not -_AMPLE_MARGIN < excess < math.inf:
                 break

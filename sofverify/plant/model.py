@@ -194,3 +194,8 @@ class Plant:
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: n={self.n}, m={self.m}, p={self.p}, {self.reading}>"
+
+
+def check_plant(value: object) -> None:
+    if not isinstance(value, Plant):
+        raise InputError("Pass a Plant: see Plant(A, B, C), load_plant and Plant.from_control.")

@@ -27,5 +27,8 @@ s = SimpleNamespace(**{name: sympy.Symbol(name, positive=True) for name in _LATE
 _PRINTED = {getattr(s, name): f"{{{text}}}" for name, text in _LATEX.items()}
 
 
-def latex(expression: sympy.Expr) -> str:
+def latex(expression: sympy.Expr | str) -> str:
+    """An expression, or the symbol of this name."""
+    if isinstance(expression, str):
+        return _LATEX[expression]
     return str(sympy.latex(expression, symbol_names=_PRINTED))

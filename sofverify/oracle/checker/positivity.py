@@ -8,12 +8,14 @@ from flint import fmpq_mat, fmpq_mpoly, fmpq_poly
 from sofverify.oracle.checker.document import System, damaged, expect, field, indices, matrix, rational
 from sofverify.oracle.checker.family import hurwitz_family
 
+_BLOCKS = ("whole0", "whole1", "even0", "even1", "odd0", "odd1")
+
 
 def check_positivity(system: System, document: Any) -> str:
     """Each term is Πhᵢ · ⟨gram, H ⊗ zzᵀ⟩, with a positive definite gram and z₀ = 1.
 
-    The hᵢ are Hurwitz coefficients, z is a vector of polynomials in K, and H is 1 or a block of the
-    Hermite matrix. A stable loop has hᵢ > 0 and H ≻ 0. One term is the Farkas lemma's simplest case.
+    The hᵢ are Hurwitz coefficients, z is a vector of polynomials in K, and H is 1 or a block of a
+    Hermite matrix. A stable loop has hᵢ > 0 and H ≻ 0. With single hᵢ alone, this is Farkas' lemma.
     """
     proof = document["proof"]
     h = hurwitz_family(system, proof)[::-1]
@@ -23,16 +25,15 @@ def check_positivity(system: System, document: Any) -> str:
         [one, *(_polynomial(ring, entry) for entry in _listed(basis))]
         for basis in field(proof, "bases", list)
     ]
-    blocks = {"none": [[one]]}
+    blocks = {"none": [[one]], **{name: [] for name in _BLOCKS}}
     terms = field(proof, "terms", list)
     expect(terms, "the proof has no terms")
     total = ring.constant(0)
     for term in terms:
         block = field(term, "hermite", str)
-        if block not in ("none", "even", "odd"):
-            raise damaged("hermite is not none, even or odd")
         if block not in blocks:
-            blocks[block] = _hermite(h, int(block == "odd"))
+            raise damaged(f"hermite is not one of {', '.join(blocks)}")
+        blocks[block] = blocks[block] or _hermite(_companion(h, block[:-1]), int(block[-1]))
         H, z = blocks[block], bases[indices([field(term, "basis", int)], "basis", len(bases))[0]]
         gram = matrix(term, "gram", len(H) * len(z), len(H) * len(z))
         expect(_positive_definite(gram), "a multiplier is not positive definite")
@@ -64,6 +65,15 @@ def _polynomial(ring: Any, terms: Any) -> fmpq_mpoly:
         monomial = math.prod(ring.gen(i) for i in indices(variables, "a monomial", ring.nvars()))
         total += rational(coefficient, "bases") * monomial
     return total
+
+
+def _companion(h: list[fmpq_mpoly], part: str) -> list[fmpq_mpoly]:
+    """h, or g + g′ for its even or odd part g. If h is stable, g has simple imaginary roots, so g + g′ is too."""
+    if part == "whole":
+        return h
+    g = [value * int(power % 2 == (part == "odd")) for power, value in enumerate(h)]
+    degree = max(range(part == "odd", len(h), 2))
+    return [g[i] + (i + 1) * g[i + 1] for i in range(degree)] + [g[degree]]
 
 
 def _hermite(h: list[fmpq_mpoly], parity: int) -> list[list[Any]]:

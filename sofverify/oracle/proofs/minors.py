@@ -41,6 +41,7 @@ class Minors:
 
         self.ring = fmpq_mpoly_ctx.get(("k", m * p))
         self.minors: list[fmpq_mpoly] = []
+        self.places: list[tuple[tuple[int, ...], tuple[int, ...]]] = []
         columns: list[fmpq_poly] = []
         for size in range(min(m, p) + 1):
             for rows, places in product(combinations(range(m), size), combinations(range(p), size)):
@@ -50,6 +51,7 @@ class Minors:
                 known = sum(z(*K.entries()) * column for z, column in zip(self.minors, columns, strict=True))
                 columns.append((A - B * K * C).charpoly() - known)
                 self.minors.append(self._determinant(rows, places))
+                self.places.append((rows, places))
         self.table = fmpq_mat([[column[i] for column in columns] for i in range(plant.n + 1)])
         if not plant.continuous:
             vertices = [

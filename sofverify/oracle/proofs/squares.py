@@ -1,7 +1,8 @@
 """Sum-of-squares certificates: the Farkas argument with products and the Hermite matrix.
 
 A stable loop has positive Hurwitz coefficients hᵢ and a positive definite Hermite matrix, which is
-quadratic in them. An SDP looks for positive definite multipliers under which such terms, all of one
+quadratic in them. So has g + g′, for g the even or the odd part of h; without those two, polynomials
+with roots mirrored in the axis pass as nearly stable and leave no room. An SDP looks for positive definite multipliers under which such terms, all of one
 degree in the minors of K, sum to zero. Its solution is rounded, and the residual is removed exactly.
 """
 
@@ -21,7 +22,7 @@ from sofverify.oracle.proofs.exact import Proof, as_text
 from sofverify.oracle.proofs.farkas import equilibrate
 from sofverify.oracle.proofs.minors import Minors
 
-_MOST_UNKNOWNS = 9000
+_MOST_UNKNOWNS = 4000
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,16 @@ class _Term:
 
 
 def squares_proof(minors: Minors, degree: int, deadline: Deadline) -> Proof | None:
-    """A certificate of this degree, 2 to 4, if the SDP finds one with room to spare."""
+    """A certificate of this degree, 2 or 3, if the SDP finds one with room to spare."""
     n, count = minors.n, len(minors.minors)
-    sizes = {"none": 1, "even": (n + 1) // 2, "odd": n // 2}
-    if math.comb(n + 1, min(degree, 3)) > _MOST_UNKNOWNS:
+    degrees = {"whole": n, "even": n - n % 2, "odd": n - 1 + n % 2}
+    sizes = {"none": 1} | {f"{part}{k}": (top + 1 - k) // 2 for part, top in degrees.items() for k in (0, 1)}
+    if math.comb(n + 1, degree) > _MOST_UNKNOWNS:
         raise OutOfTime
     terms = [
         _Term(factors, hermite, half)
-        for hermite, used in (("none", 0), ("even", 2), ("odd", 2))
+        for hermite in sizes
+        for used in [0 if hermite == "none" else 2]
         for half in range((degree - used) // 2 + 1)
         for factors in combinations(range(n + 1), degree - used - 2 * half)
         if sizes[hermite]
@@ -57,7 +60,12 @@ def squares_proof(minors: Minors, degree: int, deadline: Deadline) -> Proof | No
     _, rows, columns = equilibrate(minors.table)
     z = [minor / scale * columns[0] for minor, scale in zip(minors.minors, columns, strict=True)]
     bases = [_independent_products(z, half) for half in range(degree // 2 + 1)]
-    blocks = {"none": [[z[0]]], "even": _hermite(h, 0), "odd": _hermite(h, 1)}
+    blocks = {"none": [[z[0]]]}
+    for part, top in degrees.items():
+        stable = [
+            h[i] if part == "whole" or (top - i) % 2 == 0 else (i + 1) * h[i + 1] for i in range(top + 1)
+        ]
+        blocks |= {f"{part}{parity}": _hermite(stable, parity) for parity in (0, 1)}
     weights = [row * columns[0] for row in rows]
     polynomials, scales, orders = [], [], []
     for term in terms:
