@@ -12,7 +12,7 @@ from sofverify.simulate import Simulator
 
 def stabilize(
     system: Plant | Simulator,
-    method: str = "guarded",
+    method: str = "adaptive",
     seed: int = 0,
     max_rollouts: int | None = None,
     *,

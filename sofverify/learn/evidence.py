@@ -99,13 +99,19 @@ class Evidence:
     def _settles(self, gain: Array, horizon: int) -> bool:
         """Under noise: the cost level stops growing, and is the same from every start."""
         horizon = min(max(horizon, 2048), 2**15)
-        costs = self._meter.stage_costs(gain, self._meter.fresh_starts(_EMPIRICAL_STARTS), 1.0, horizon)
+        starts = self._meter.fresh_starts(_EMPIRICAL_STARTS)
+        costs = self._meter.stage_costs(gain, starts, 1.0, horizon)
         self.log_growth = log_growth(costs.sum(axis=0))
         if not np.isfinite(costs.sum()):
             return False
         early, late = costs[:, horizon // 8 : horizon // 4].mean(), costs[:, horizon // 2 :].mean(axis=1)
-        gone = late.max() <= _EMPIRICAL_DECAY * costs[:, 0].min()
-        return bool(gone or (late.mean() <= 1.3 * early and late.max() <= 2 * late.min()))
+        if late.max() <= _EMPIRICAL_DECAY * costs[:, 0].min():
+            return True
+        if late.mean() > 1.3 * early or late.max() > 2 * late.min():
+            return False
+        # Noise makes costs fluctuate. A steady cost above that of the starts is a limit cycle.
+        steady = costs[:, horizon // 2 :].std() < 0.1 * late.mean()
+        return not steady or late.mean() < self._meter.stage_costs(0 * gain, starts, 1.0, 1).mean()
 
     def _same_twice(self) -> bool:
         probe = np.zeros(self._meter.shape), self._meter.fresh_starts(1), 1.0, 4

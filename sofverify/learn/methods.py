@@ -8,6 +8,7 @@ import numpy as np
 
 from sofverify.arrays import frozen
 from sofverify.errors import InputError, check_choice, check_count, check_fraction, check_positive
+from sofverify.learn.adaptive import AdaptiveSettings, run_adaptive
 from sofverify.learn.evidence import Evidence
 from sofverify.learn.guarded import GuardedSettings, run_guarded
 from sofverify.learn.meter import BudgetSpent, Meter
@@ -32,6 +33,7 @@ class Method:
 
 
 METHODS = {
+    "adaptive": Method(run_adaptive, AdaptiveSettings, 20_000, 200_000_000),
     "guarded": Method(run_guarded, GuardedSettings, 2_000_000, 500_000_000),
     "paper": Method(run_paper, PaperSettings, 10_000_000, 1_000_000_000),
 }

@@ -9,11 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from sofverify.arrays import Array
+from sofverify.bfgs import LARGEST_DENSE, updated_inverse
 
 Objective = Callable[[Array], tuple[float, Array]]
 """A value and its gradient; the gradient is ignored where the value is infinite."""
-
-_LARGEST_DENSE = 2500
 
 
 class Descent:
@@ -31,7 +30,11 @@ class Descent:
         for _ in range(steps):
             if not math.isfinite(value) or not gradient.any() or small == 2:
                 break
-            direction = -gradient / (gradient @ gradient) if self._inverse is None else -self._times(gradient)
+            direction = (
+                -gradient / (gradient @ gradient)
+                if self._inverse is None
+                else -np.dot(self._inverse, gradient)
+            )
             found = self._line_search(objective, value, gradient @ direction, direction)
             if found is None:
                 if self._inverse is None:
@@ -48,10 +51,6 @@ class Descent:
         self.evaluations += 1
         value, gradient = objective(x)
         return (value if np.isfinite(gradient).all() else math.inf), gradient
-
-    def _times(self, vector: Array) -> Array:
-        assert self._inverse is not None
-        return self._inverse @ vector if self._inverse.ndim else self._inverse * vector
 
     def _line_search(
         self, objective: Objective, value: float, slope: float, direction: Array
@@ -73,14 +72,9 @@ class Descent:
         return best
 
     def _update(self, step: Array, change: Array) -> None:
-        curvature = step @ change
-        if not curvature > 0:
-            return
-        if len(step) > _LARGEST_DENSE:  # a scalar step length, so that memory stays linear in mp
-            self._inverse = np.asarray(curvature / (change @ change))
-            return
         if self._inverse is None:
-            self._inverse = np.eye(len(step)) * curvature / (change @ change)
-        image = self._inverse @ change
-        half = np.outer(step, (1 + change @ image / curvature) / 2 * step - image) / curvature
-        self._inverse = self._inverse + half + half.T
+            if not step @ change > 0:
+                return
+            unit = np.eye(len(step)) if len(step) <= LARGEST_DENSE else np.asarray(1.0)
+            self._inverse = unit * (step @ change) / (change @ change)
+        self._inverse = updated_inverse(np.asarray(self._inverse), step, change)
