@@ -1,9 +1,12 @@
 """The counterexample file, and its exact recheck."""
 
+import math
 from typing import Any
 
+import numpy as np
 from flint import ctx
 
+from sofverify.arrays import Array
 from sofverify.claims.algebra import radius
 from sofverify.claims.balls import PRECISION, Ball, Undecided, ball_array, is_positive_definite
 from sofverify.claims.case import SCALARS, Case
@@ -14,11 +17,26 @@ from sofverify.claims.registry import Claim, Unmet, find_claim, require
 from sofverify.errors import InputError
 from sofverify.files import FORMAT
 from sofverify.oracle.checker.document import Rejected, System, Verification, field, matrix, rational
+from sofverify.oracle.checker.routh import hurwitz_coefficients, is_hurwitz
+from sofverify.oracle.deadline import Deadline
+from sofverify.oracle.gain_search import GainSearch
 from sofverify.oracle.proofs.exact import as_text
+from sofverify.oracle.scaling import scale_plant
+
+
+def stabilizing_gain(point: Point) -> Array | None:
+    """A witness of Assumption 2, which a counterexample has to meet like any other hypothesis."""
+    if point.rho < 0.999:
+        return np.asarray(point.K)
+    scaled = scale_plant(point.site.plant)
+    search = GainSearch(scaled, 0, Deadline(math.inf))
+    search.descend(search.best)
+    return search.best * scaled.gain_scale if search.excess < -1e-3 else None
 
 
 def counterexample_document(claim: Claim, point: Point) -> dict[str, Any]:
-    case, gain = point.case, as_text(point.K)
+    case, gain, witness = point.case, as_text(point.K), stabilizing_gain(point)
+    assert witness is not None
     return {
         "format": FORMAT,
         "kind": "counterexample",
@@ -31,6 +49,7 @@ def counterexample_document(claim: Claim, point: Point) -> dict[str, Any]:
             "gain": gain,
         },
         "gain": gain,
+        "stabilizing_gain": as_text(witness),
         "step": as_text(case.step),
         "relative": case.relative,
         "t": case.t,
@@ -56,6 +75,11 @@ def check_counterexample(document: Any) -> Verification:
         case = Case(gain=system.gain(document), **others, **scalars)
         require(claim.at_points, "no single case refutes this claim")
         require(not system.continuous, "the claims are about discrete plants")
+        witness = system.A - system.B * matrix(document, "stabilizing_gain", m, p) * system.C
+        require(
+            is_hurwitz(hurwitz_coefficients(witness, False)),
+            "the gain given for Assumption 2 is not stabilizing",
+        )
         with ctx.workprec(PRECISION):
             sound = all(W == W.transpose() and is_positive_definite(ball_array(W)) for W in weights)
             require(sound, "Q or R is not positive definite")

@@ -10,7 +10,7 @@ import numpy as np
 
 from sofverify.claims.balls import Undecided
 from sofverify.claims.candidates import Candidate
-from sofverify.claims.counterexample import counterexample_document
+from sofverify.claims.counterexample import counterexample_document, stabilizing_gain
 from sofverify.claims.outcome import Outcome, exact_breach, float_outcome, tolerance
 from sofverify.claims.point import Point
 from sofverify.claims.registry import Claim, Unmet, find_claim
@@ -146,6 +146,8 @@ class _Hunt:
         return best[2] if best and best[0] > 1 and self.breach(best[2]) else None
 
     def breach(self, point: Point) -> Outcome | None:
+        if stabilizing_gain(point) is None:
+            return None
         try:
             return exact_breach(self.claim, (getattr(point, name) for name in "ABCQR"), point.case)
         except Unmet:

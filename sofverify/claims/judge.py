@@ -55,7 +55,9 @@ def judge_points(claim: Claim, points: list[Point]) -> Finding:
 
     suspects = [(outcome, point) for outcome, point in results if outcome.ratio > 1 + tolerance(point)]
     doubts = ["more apparent breaches than were rechecked"] if len(suspects) > _MOST_RECHECKS else []
-    for outcome, point in suspects[:_MOST_RECHECKS]:
+    # A breach within the tolerance raises no doubt, but balls can still show that it is real.
+    slight = results[:1] if results[0][0].ratio > 1 + 1e-13 and points[0].n <= LARGEST_ORDER else []
+    for outcome, point in suspects[:_MOST_RECHECKS] or slight:
         try:
             if breach := _confirmed(claim, outcome, point):
                 exactly = ", confirmed in ball arithmetic" if point.n <= LARGEST_ORDER else ""
@@ -63,7 +65,7 @@ def judge_points(claim: Claim, points: list[Point]) -> Finding:
                     claim, "violated", len(results), breach.ratio, f"{_sides(breach, point)}{exactly}."
                 )
         except Undecided as doubt:
-            doubts.append(str(doubt))
+            doubts += [str(doubt)] if suspects else []
     clean = [(outcome, point) for outcome, point in results if outcome.ratio <= 1 + tolerance(point)]
     if doubts or not clean:
         detail = f"{_sides(*results[0])}, but {(doubts or ['that is rounding'])[-1]}."
@@ -141,7 +143,7 @@ def _judge_trials(claim: Claim, trials: Trials) -> Finding:
 
 
 def _sides(outcome: Outcome, point: Point) -> str:
-    digits = 4 if abs(outcome.ratio - 1) > 1e-2 else 7
+    digits = 4 if abs(outcome.ratio - 1) > 1e-2 else 7 if abs(outcome.ratio - 1) > 1e-5 else 15
     return f"{outcome.left:.{digits}g} against {outcome.right:.{digits}g} at γ = {point.gamma:.4g}"
 
 

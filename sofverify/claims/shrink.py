@@ -33,12 +33,17 @@ def shrink(point: Point, still_breaks: Callable[[Point], bool]) -> Point:
                 trial = _point({**parts, **simpler})
             except (InputError, Unmet):
                 continue
-            if trial.stable and still_breaks(trial):
+            if _is_ordinary(trial) and still_breaks(trial):
                 parts.update(simpler)
                 best = trial
         if best is before:
             break
     return best
+
+
+def _is_ordinary(point: Point) -> bool:
+    """A plant with no dynamics, input or output, or one with no discount, would convince nobody."""
+    return point.stable and point.gamma < 1 and all(matrix.any() for matrix in (point.A, point.B, point.C))
 
 
 def _point(parts: Parts) -> Point:

@@ -13,7 +13,6 @@ from sofverify.learn import Run, Stage
 from sofverify.oracle.cost import Evaluation
 from sofverify.oracle.local import local_sizes
 from sofverify.oracle.lyapunov import Lyapunov, solve_seconds
-from sofverify.theory import Constants
 from sofverify.theory.evaluate import ARRAYS, wide
 from sofverify.theory.forms import LOCAL_NAMES
 
@@ -81,7 +80,7 @@ class Trace:
         deltas = {
             name: max(float(value), 1e-300) for name, value in self.calibration.deltas("sharpened").items()
         }
-        bounds = Constants("sharpened", {**self.calibration.inputs, **deltas, **sizes}, ARRAYS)
+        bounds = self.calibration.overall("sharpened").using(ARRAYS).at(**deltas, **sizes)
         firsts = np.cumsum([0, *(len(stage.visited) for stage in stages[:-1])])
         with np.errstate(all="ignore"):
             worst = {

@@ -15,6 +15,7 @@ from sofverify.claims.survey import Survey
 from sofverify.claims.trace import Trace
 from sofverify.report.values import log10
 from sofverify.theory import FORMS, Constants
+from sofverify.theory.evaluate import ARRAYS
 from sofverify.theory.forms import LOCAL_NAMES
 
 _SAMPLE_SIZES = (4, 16, 64, 256, 1024)
@@ -51,39 +52,42 @@ def trajectory_table(trace: Trace) -> pd.DataFrame:
 
 def iteration_table(trace: Trace) -> pd.DataFrame:
     """Per outer iteration and form: log₁₀ of νₖ and of the constants at νₖ, beside the actual cost and steps."""
-    calibration, rows = trace.calibration, []
-    sharpened: list[dict[str, Any]] = []
+    calibration, stages = trace.calibration, trace.run.stages
+    start = calibration.overall("printed")
+    nu = [start.nu0, *(max(start.at(J_hat=stage.cost_estimate).nu_next, start.ell0) for stage in stages)]
+    varying = dict.fromkeys(FORMS[:2], [{"nu": value} for value in nu[:-1]])
     with contextlib.suppress(Unmet):
-        sharpened = trace.sharpened
-    starts = {form: calibration.overall(form) for form in FORMS}
-    nu = calibration.start.cost
-    for k, stage in enumerate(trace.run.stages):
-        forms: dict[str, Constants] = {form: starts[form].at(nu=nu) for form in FORMS[:2]}
-        if sharpened:
-            forms["sharpened"] = starts["sharpened"].at(**sharpened[k])
-        cost = trace.stages[k].cost_before if k < len(trace.stages) else math.nan
-        for form, bounds in forms.items() if nu < math.inf else ():
-            logs = {f"log10_{name}": log10(getattr(bounds, name)) for name in ("nu", *LOCAL_NAMES)}
-            rows.append(
-                {
-                    "iteration": k,
-                    "form": form,
-                    "gamma": stage.gamma,
-                    "cost": cost,
-                    "inner_steps": stage.inner_steps,
-                    **logs,
-                }
-            )
-        nu = max(starts["printed"].at(J_hat=stage.cost_estimate).nu_next, starts["printed"].ell0)
-    columns = [
-        "iteration",
-        "form",
-        "gamma",
-        "cost",
-        "inner_steps",
-        *(f"log10_{name}" for name in ("nu", *LOCAL_NAMES)),
-    ]
-    return pd.DataFrame(rows, columns=columns)
+        varying["sharpened"] = trace.sharpened
+    actual = pd.DataFrame(
+        {
+            "gamma": [stage.gamma for stage in stages],
+            "cost": pd.Series([true.cost_before for true in trace.stages], dtype=float).reindex(
+                range(len(stages))
+            ),
+            "inner_steps": [stage.inner_steps for stage in stages],
+        }
+    )
+    parts = {
+        form: actual.join(_logarithms(calibration.overall(form), rows)) for form, rows in varying.items()
+    }
+    table = pd.concat(parts, names=["form", "iteration"]).swaplevel().reset_index()
+    return table.sort_values("iteration", kind="stable", ignore_index=True)
+
+
+def _logarithms(bounds: Constants, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """All rows at once in floats; only those that overflow are redone in wide arithmetic."""
+    names = {f"log10_{name}": name for name in ("nu", *LOCAL_NAMES)}
+    table = pd.DataFrame(np.nan, index=range(len(rows)), columns=list(names))
+    if rows:
+        floats = bounds.using(ARRAYS).at(**{key: [float(row[key]) for row in rows] for key in rows[0]})
+        table = table.assign(**{column: np.log10(getattr(floats, name)) for column, name in names.items()})
+    for k in np.flatnonzero(
+        ~np.isfinite(table[["log10_r", "log10_tau_e", "log10_N_e", "log10_M"]]).all(axis=1)
+    ):
+        if rows[k]["nu"] < math.inf:
+            exact = bounds.at(**rows[k])
+            table.iloc[k] = np.array([log10(getattr(exact, name)) for name in names.values()], dtype=float)
+    return table
 
 
 def gradient_table(survey: Survey) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import numpy as np
 from numba import njit
 
 from sofverify.arrays import Array
-from sofverify.simulate.lanes import WIDTH, flush, fma, load, splat, store
+from sofverify.simulate.lanes import WIDTH, dot4, flush, fma, load, splat, store
 
 ROWS = 4
 """States are padded to a multiple of this, the number of rows that are updated at once."""
@@ -37,37 +37,86 @@ def _mix(z: Any) -> Any:
     return z ^ (z >> np.uint64(31))
 
 
+def _ziggurat(layers: int = 256, tail: float = 3.6541528853610088) -> tuple[Array, Array]:
+    """Marsaglia and Tsang's layers of equal area under exp(−x²/2): their widths, and the heights there."""
+    area = tail * math.exp(-(tail**2) / 2) + math.sqrt(math.pi / 2) * math.erfc(tail / math.sqrt(2))
+    widths = [area * math.exp(tail**2 / 2), tail]
+    while len(widths) < layers:
+        widths.append(math.sqrt(-2 * math.log(area / widths[-1] + math.exp(-(widths[-1] ** 2) / 2))))
+    edges = np.array([*widths, 0.0])
+    return edges, np.exp(-(edges**2) / 2)
+
+
+_WIDTHS, _HEIGHTS = _ziggurat()
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@_inlined
+def _uniform(counter: Any) -> float:
+    """In (0, 1]."""
+    return (np.int64(_mix(counter) >> np.uint64(11)) + 1) * 2.0**-53
+
+
 @_compiled
 def draw_start(key: int, label: int, on_sphere: bool, state: Array) -> None:
     """Fill ``state`` with the start of this label: standard normal, or on the sphere of radius √n.
 
     The start is a hash of key and label, so no table of starts is kept.
     """
-    step = np.uint64(0x9E3779B97F4A7C15)
-    counter = _mix(np.uint64(key) + _mix(np.uint64(label) + step))
+    counter = _mix(np.uint64(key) + _mix(np.uint64(label) + _GOLDEN))
     n, filled, squares = len(state), 0, 0.0
-    while filled < n:  # Marsaglia's polar method
-        a = np.int64(_mix(counter + step)) * 2.0**-63
-        counter += step + step
-        b = np.int64(_mix(counter)) * 2.0**-63
-        radius = a * a + b * b
-        if 0.0 < radius < 1.0:
-            scale = math.sqrt(-2.0 * math.log(radius) / radius)
-            state[filled] = a * scale
-            if filled + 1 < n:
-                state[filled + 1] = b * scale
-            filled += 2
+    while filled < n:
+        counter += _GOLDEN
+        bits = np.int64(_mix(counter))
+        layer = bits & 255
+        x = ((bits >> 10) + 0.5) * 2.0**-53 * _WIDTHS[layer]
+        if abs(x) >= _WIDTHS[layer + 1]:
+            counter += _GOLDEN
+            if layer:
+                height = _HEIGHTS[layer] + _uniform(counter) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
+                if height > math.exp(-x * x / 2):
+                    continue
+            else:
+                while True:
+                    beyond = -math.log(_uniform(counter)) / _WIDTHS[1]
+                    counter += _GOLDEN + _GOLDEN
+                    if -2 * math.log(_uniform(counter - _GOLDEN)) > beyond * beyond:
+                        break
+                x = math.copysign(_WIDTHS[1] + beyond, x)
+        state[filled] = x
+        squares += x * x
+        filled += 1
     if on_sphere:
         for i in range(n):
-            squares += state[i] * state[i]
-        scale = math.sqrt(n / squares)
-        for i in range(n):
-            state[i] *= scale
+            state[i] *= math.sqrt(n / squares)
 
 
-@_inlined
-def _step(AB: Array, F: Array, z: Array, following: Array, size: int, m: int) -> Any:
-    """One step from z = (x, u) to ``following``; returns the stage cost."""
+@_compiled
+def _four_state_steps(loop: Array, F: Array, z: Array, costs: Array, steps: int, m: int) -> None:
+    """Up to four states fit in registers, with each lane's closed loop formed beforehand."""
+    a, b, c, d = load(z, 0), load(z, 1), load(z, 2), load(z, 3)
+    zero = splat(0.0)
+    for t in range(steps):
+        cost = fma(a, a, fma(b, b, fma(c, c, fma(d, d, zero))))
+        for k in range(m):
+            u = dot4(F, 4 * k, a, b, c, d)
+            cost = fma(u, u, cost)
+        store(costs, t, cost)
+        a, b, c, d = (
+            dot4(loop, 0, a, b, c, d),
+            dot4(loop, 4, a, b, c, d),
+            dot4(loop, 8, a, b, c, d),
+            dot4(loop, 12, a, b, c, d),
+        )
+    store(z, 0, a)
+    store(z, 1, b)
+    store(z, 2, c)
+    store(z, 3, d)
+
+
+@_compiled
+def _step(AB: Array, F: Array, z: Array, following: Array, costs: Array, t: int, size: int, m: int) -> None:
+    """One step from z = (x, u) to ``following``, with its stage cost into row t of ``costs``."""
     zero = splat(0.0)
     cost = zero
     for k in range(m):
@@ -94,7 +143,15 @@ def _step(AB: Array, F: Array, z: Array, following: Array, size: int, m: int) ->
         store(following, i + 1, b)
         store(following, i + 2, c)
         store(following, i + 3, d)
-    return cost
+    store(costs, t, cost)
+
+
+@_compiled
+def _rows(count: int) -> Array:
+    """Scratch rows that start on a cache line: a vector that straddles two is loaded far more slowly."""
+    block = np.empty((count + 1) * WIDTH)
+    skip = -(np.int64(block.ctypes.data) // 8) % WIDTH
+    return block[skip : skip + count * WIDTH].reshape(count, WIDTH)
 
 
 @_inlined
@@ -130,11 +187,12 @@ def roll_out(
     count, m, p = gains.shape
     n = len(maps) - p - m
     size = -(-n // ROWS) * ROWS
-    AB = packed * math.sqrt(discount)
-    z, following = np.zeros((size + m, WIDTH)), np.zeros((size + m, WIDTH))
-    F, K = np.zeros((m * size, WIDTH)), np.zeros((m * p, WIDTH))
-    raw, start = np.zeros((n, WIDTH)), np.zeros(n)
-    totals, costs = np.zeros((1, WIDTH)), np.zeros((_STRIDE, WIDTH))
+    AB, start = np.empty(len(packed)), np.empty(n)
+    for i in range(len(packed)):
+        AB[i] = packed[i] * math.sqrt(discount)
+    z, following, raw = _rows(size + m), _rows(size + m), _rows(n)
+    F, K, loop = _rows(m * size), _rows(m * p), _rows(ROWS * ROWS)
+    totals, costs = _rows(1), _rows(_STRIDE)
     stages = out.shape[1] > 1
     zero = splat(0.0)
 
@@ -164,13 +222,24 @@ def roll_out(
                 for i in range(n):
                     store(F, k * size + i, fma(value, splat(maps[n + j, i]), load(F, k * size + i)))
 
+        if size == ROWS:
+            for i in range(ROWS):
+                for j in range(ROWS):
+                    value = splat(AB[j * ROWS + i])
+                    for k in range(m):
+                        value = fma(splat(AB[(ROWS + k) * ROWS + i]), load(F, k * ROWS + j), value)
+                    store(loop, i * ROWS + j, value)
+
         store(totals, 0, zero)
         done = 0
         while done < horizon:
             steps = min(_STRIDE, horizon - done)
-            for t in range(0, steps, 2):
-                store(costs, t, _step(AB, F, z, following, size, m))
-                store(costs, t + 1, _step(AB, F, following, z, size, m))
+            if size == ROWS:
+                _four_state_steps(loop, F, z, costs, steps, m)
+            else:
+                for t in range(0, steps, 2):
+                    _step(AB, F, z, following, costs, t, size, m)
+                    _step(AB, F, following, z, costs, t + 1, size, m)
             if stages:
                 for lane in range(live):
                     over = totals[0, lane] == np.inf
@@ -178,7 +247,8 @@ def roll_out(
                         over = over or not costs[t, lane] < np.inf
                         out[first + lane, done + t] = np.inf if over else costs[t, lane]
                     totals[0, lane] = np.inf if over else 0.0
-                totals[0, live:] = np.inf
+                for lane in range(live, WIDTH):
+                    totals[0, lane] = np.inf
             else:
                 total = load(totals, 0)
                 for t in range(steps):

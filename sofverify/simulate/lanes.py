@@ -35,6 +35,13 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) 
     return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), _VECTOR.as_pointer())
 
 
+def _fused(builder: Any, *args: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64"), args
+    )
+
+
 @intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
     """Row ``row`` of a C-contiguous array of shape (rows, WIDTH)."""
@@ -72,12 +79,26 @@ def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, fused where the machine can."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64"), args
-        )
+        return _fused(builder, *args)
 
     return _LANES(_LANES, _LANES, _LANES), emit
+
+
+@intrinsic
+def dot4(typing: Any, array: Any, row: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """The four rows from ``row`` on, weighted by a, b, c and d, in two independent chains."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        places = (builder.add(args[1], args[1].type(i)) for i in range(4))
+        rows = [
+            builder.load(_address(context, builder, signature.args[0], args[0], i), align=8) for i in places
+        ]
+        halves = [
+            _fused(builder, rows[i], args[2 + i], builder.fmul(rows[i + 1], args[3 + i])) for i in (0, 2)
+        ]
+        return builder.fadd(*halves)
+
+    return _LANES(array, types.intp, _LANES, _LANES, _LANES, _LANES), emit
 
 
 @intrinsic

@@ -16,6 +16,9 @@ from sofverify.simulate.lanes import WIDTH
 _THREADED_WORK = 8e6
 """Multiply-adds in a batch above which starting threads pays."""
 
+_CHUNK = 8192
+"""Rollouts handed to the kernel at once, which keeps the copy of a broadcast array of gains small."""
+
 
 class LinearSimulator:
     """Compiled rollouts of a discrete `Plant`.
@@ -92,31 +95,22 @@ class LinearSimulator:
             raise InputError(f"discount is {discount!r}. It must be finite and not negative.")
         if type(horizon) is not int or horizon < 1:
             check_count("horizon", horizon)
-        out = np.empty((len(K), columns))
+        out, count = np.empty((len(K), columns)), len(K)
+        threads = self._threads if count * horizon * self._work_per_step > _THREADED_WORK else 1
+        if threads == 1 and count <= _CHUNK:
+            self._fill(K, labels, discount, horizon, out)
+            return out
+        chunk = min(_CHUNK, WIDTH * math.ceil(count / (WIDTH * threads)))
 
-        def run(rows: slice) -> None:
-            batch = np.ascontiguousarray(K[rows]), np.ascontiguousarray(labels[rows], dtype=np.int64)
-            if not (batch[0].flags.writeable and batch[1].flags.writeable):
-                batch = batch[0].copy(), batch[1].copy()  # Numba would compile again for read-only arrays
-            roll_out(
-                self._packed,
-                self._maps,
-                self._key,
-                self._on_sphere,
-                *batch,
-                float(discount),
-                int(horizon),
-                out[rows],
-            )
+        def fill_from(first: int) -> None:
+            rows = slice(first, first + chunk)
+            self._fill(K[rows], labels[rows], discount, horizon, out[rows])
 
-        threads = self._threads if len(K) * horizon * self._work_per_step > _THREADED_WORK else 1
-        # The cap keeps any copy of a broadcast array of gains small.
-        chunk = min(8192, WIDTH * max(1, math.ceil(len(K) / (WIDTH * threads))))
-        chunks = [slice(first, first + chunk) for first in range(0, len(K), chunk)]
-        if threads > 1 and len(chunks) > 1:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(run, chunks))
-        else:
-            for rows in chunks:
-                run(rows)
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(fill_from, range(0, count, chunk)))
         return out
+
+    def _fill(self, K: Array, labels: Array, discount: float, horizon: int, out: Array) -> None:
+        # Copies have the one layout that is compiled, whatever the caller passed.
+        batch = K.copy(), labels.astype(np.int64), float(discount), int(horizon)
+        roll_out(self._packed, self._maps, self._key, self._on_sphere, *batch, out)

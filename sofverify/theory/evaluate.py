@@ -39,6 +39,8 @@ class Arithmetic:
 def _wide_power(base: Any, exponent: Any) -> Any:
     if exponent < 0 and not base:
         return wide.inf
+    if exponent == -1:
+        return 1 / base
     if base < 0 and exponent != int(exponent):
         base = wide.zero  # only rounding makes 1 − ℓ₀/ν negative
     return wide.sqrt(base) if exponent == 0.5 else base**exponent
@@ -66,6 +68,10 @@ class Constants:
     def at(self, **inputs: Any) -> "Constants":
         """The same formulas with some inputs or constants replaced, such as ``at(N_e=60)``."""
         return Constants(self.form, {**self._inputs, **inputs}, self._arithmetic)
+
+    def using(self, arithmetic: Arithmetic) -> "Constants":
+        """The same formulas and inputs in another arithmetic."""
+        return Constants(self.form, self._inputs, arithmetic)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

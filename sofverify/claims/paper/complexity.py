@@ -1,6 +1,6 @@
 """Section 4.2: the sample complexity."""
 
-from sofverify.claims.paper.theorem2 import require_finite_j_bar
+from sofverify.claims.paper.theorem2 import require_finite_j_bar, require_stabilizable
 from sofverify.claims.point import Point
 from sofverify.claims.registry import Inequality, claim, require, run_claim
 from sofverify.claims.survey import Survey
@@ -22,7 +22,9 @@ def rollouts_are_bounded(survey: Survey, form: str) -> Inequality:
 
     The run chooses its own sample sizes, so using more than N_total would not refute the bound.
     """
-    require_finite_j_bar(survey)
+    require_stabilizable(survey)
+    if form != "sharpened":
+        require_finite_j_bar(survey)
     trace, run = survey.trace, survey.run
     require(trace.follows_paper, "the run does not use the paper's algorithm")
     total = trace.sharpened_total if form == "sharpened" else survey.calibration.overall(form).N_total

@@ -12,8 +12,12 @@ from sofverify.learn.meter import Meter
 from sofverify.theory.evaluate import scientific, wide
 
 
-def require_finite_j_bar(survey: Survey) -> None:
+def require_stabilizable(survey: Survey) -> None:
     require(survey.verdict != "not_stabilizable", "Assumption 2 fails: no stabilizing gain exists")
+
+
+def require_finite_j_bar(survey: Survey) -> None:
+    require_stabilizable(survey)
     require(survey.calibration.j_bar < math.inf, f"J̄ is {survey.calibration.j_bar_note}", "vacuous")
 
 
