@@ -127,6 +127,7 @@ class _Inquiry:
         self.search_deadline = Deadline(deadline.remaining - reserve)
         self.search = GainSearch(self.scaled, seed, self.search_deadline)
         self.starts = self.search.starts()
+        self.already_stable = self.search.excess < -ROUNDING
         self.suspect = nearly_hidden_mode(self.scaled)
         self.hidden: Mode | None = None
         self.cells: Cells | None = None
@@ -243,6 +244,10 @@ class _Inquiry:
                     if decision.gain is None
                     else (self.cells or decompose(self.minors, self.deadline.share(0.8))).intervals
                 )
+        if self.already_stable and decision.gain is not None:
+            decision = replace(
+                decision, reason=f"The plant is already stable without feedback. {decision.reason}"
+            )
         conditions = self.lmis[0]
         if self.hidden:
             failed = "detectability" if self.hidden.unobservable else "stabilizability"

@@ -88,6 +88,37 @@ class Plant:
         for field, value in zip(fields(self), values, strict=True):
             object.__setattr__(self, field.name, value)
 
+    @classmethod
+    def from_control(cls, system: Any, Q: ArrayLike | None = None, R: ArrayLike | None = None) -> "Plant":
+        """The plant of a python-control or scipy.signal system, in that system's time base.
+
+        Parameters
+        ----------
+        system : StateSpace, TransferFunction, lti or dlti
+            Its D must be zero.
+        Q, R : array_like, optional
+        """
+        from sofverify.plant.readers.systems import system_variables
+        from sofverify.plant.variables import build_plant
+
+        return build_plant({**system_variables(system), "Q": Q, "R": R}, "plant", None, False, False)
+
+    def to_control(self, gain: ArrayLike | None = None) -> Any:
+        """A python-control system: the plant, or with a gain the closed loop from v to y under u = v − Ky.
+
+        Parameters
+        ----------
+        gain : array_like of shape (m, p), optional
+        """
+        try:
+            import control
+        except ImportError:
+            raise InputError(
+                'This needs python-control. In the checkout, run: pip install ".[control]"'
+            ) from None
+        A = self.A if gain is None else self.closed_loop(gain)
+        return control.ss(A, self.B, self.C, 0, 0 if self.continuous else self.dt or True)
+
     @property
     def n(self) -> int:
         """The number of states."""

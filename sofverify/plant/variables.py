@@ -68,7 +68,7 @@ def build_plant(variables: Variables, name: str, dt: float | None, continuous: b
         raise InputError("the file says that the plant is continuous. Drop --discrete, or correct the file.")
     if is_continuous is None and not (wants_continuous or discrete):
         notices.append(
-            "The file gives no time base, so the plant was read as discrete. "
+            "No time base is given, so the plant was read as discrete. "
             "If it is continuous, pass --dt T to sample it (or --continuous for decide)."
         )
 
@@ -148,25 +148,22 @@ def _choose_set(scope: Variables, continuous: bool, discrete: bool) -> tuple[str
 
 
 def _without_scalars_of_other_case(scope: Variables, suffix: str, notices: list[str]) -> Variables:
-    """Beside an upper-case A, a scalar c, d, e, q or r is a physical parameter, not a matrix."""
+    """Beside an upper-case A, a scalar or computed c, d, e, q or r is a parameter, not a matrix."""
     if "A" + suffix not in scope:
         return scope
+    is_matrix = isinstance(scope["A" + suffix], np.ndarray)
     ignored = [
         key
         for key in "cdeqr"
-        if key in scope and np.ndim(scope["A" + suffix] if _is_array(scope["A" + suffix]) else 0) == 2
-        if _is_array(scope[key]) and np.size(scope[key]) == 1 and key.upper() not in scope
+        if is_matrix and key in scope and key.upper() not in scope
+        if isinstance(scope[key], Unreadable) or getattr(scope[key], "size", 0) == 1
     ]
     if ignored:
         notices.append(
-            f"Ignored the scalar {', '.join(ignored)}: the matrices here are in upper case. "
+            f"Ignored {', '.join(ignored)}: the matrices here are in upper case. "
             "Rename it if it belongs to the plant."
         )
     return {key: value for key, value in scope.items() if key not in ignored}
-
-
-def _is_array(value: Any) -> bool:
-    return isinstance(value, np.ndarray)
 
 
 def _control_channel(scope: Variables, suffix: str, notices: list[str]) -> tuple[Any, Any, Any]:

@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import BinaryIO
 
 from sofverify.errors import InputError
 from sofverify.plant.limits import MAX_BYTES, check_bytes
@@ -18,7 +19,11 @@ def read_bytes(path: Path) -> bytes:
     stated = path.stat().st_size
     check_bytes("the file", stated)
     with open(path, "rb") as stream:
-        data = stream.read(stated or MAX_BYTES + 1)  # a pipe states no size
+        return read_stream(stream, stated)
+
+
+def read_stream(stream: BinaryIO, size: int = 0) -> bytes:
+    data = stream.read(size or MAX_BYTES + 1)  # a pipe states no size
     check_bytes("the file", len(data))
     if not data:
         raise InputError("the file is empty. Save it again.")
