@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: audit test lint
+.PHONY: audit test lint studies
 
 audit: .venv/.installed
 	$(BIN)/python -m sofverify.audit
@@ -13,6 +13,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+studies: .venv/.installed-dev
+	set -e; for study in studies/*.py; do echo "== $$study"; $(BIN)/python $$study; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -57,7 +57,7 @@ def audit_plant(
         Seconds for deciding stabilizability.
     progress : callable, optional
     **settings
-        ``epsilon``, ``delta0``, ``delta1``, ``confidence``, ``zeta``, ``gamma0``, ``nu``, ``j_bar``, ``radius``.
+        Fields of `sofverify.theory.Settings`, such as ``epsilon`` and ``zeta``.
 
     Returns
     -------

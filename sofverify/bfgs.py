@@ -9,7 +9,7 @@ LARGEST_DENSE = 2500
 
 
 def updated_inverse(inverse: Array, step: Array, change: Array) -> Array:
-    """The inverse Hessian after ``step`` changed the gradient by ``change``; the same if that shows no curvature."""
+    """The inverse Hessian after ``step`` changed the gradient by ``change``, if that shows curvature."""
     curvature = step @ change
     if not curvature > 0:
         return inverse

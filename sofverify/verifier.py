@@ -40,7 +40,8 @@ def verify(source: StrPath | Mapping[str, Any]) -> Verification:
 def _check(document: Any) -> Verification:
     if not isinstance(document, dict) or "kind" not in document:
         raise InputError(
-            "this is neither a certificate nor a counterexample. Write one with decide --certificate or falsify --out."
+            "this is neither a certificate nor a counterexample. "
+            "Write one with decide --certificate or falsify --out."
         )
     if field(document, "format", int) != FORMAT:
         raise InputError(

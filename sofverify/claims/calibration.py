@@ -28,7 +28,8 @@ class Calibration:
         self.d = settings.radius or math.sqrt(plant.n)
         if self.d < math.sqrt(plant.n) * (1 - 1e-12):
             raise InputError(
-                f"radius is {self.d:g}, but starts with identity covariance need d ≥ √n = {math.sqrt(plant.n):.6g}."
+                f"radius is {self.d:g}, but starts with identity covariance need d ≥ √n = "
+                f"{math.sqrt(plant.n):.6g}."
             )
         for name in ("nu", "j_bar"):
             if (getattr(settings, name) or floor) < floor:
@@ -38,7 +39,8 @@ class Calibration:
         self.start = Site(plant, np.zeros((plant.m, plant.p)), self.gamma0)
         if not self.start.stable:
             raise InputError(
-                f"{plant.name}: the cost at K = 0 and γ₀ = {self.gamma0:.4g} overflows. Rescale the plant or lower gamma0."
+                f"{plant.name}: the cost at K = 0 and γ₀ = {self.gamma0:.4g} overflows. "
+                "Rescale the plant or lower gamma0."
             )
 
     @cached_property

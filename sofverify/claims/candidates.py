@@ -11,7 +11,8 @@ from sofverify.claims.point import Point, Site
 from sofverify.plant import Plant
 
 _KNOBS = (
-    "B", "C", "K", "radius", "gamma", "share", "estimate", "t", "zeta", "epsilon", "j_bar", "gamma0", "weight",
+    "B", "C", "K", "radius", "gamma", "share", "estimate", "t", "zeta", "epsilon", "j_bar", "gamma0",
+    "weight",
 )  # fmt: skip
 _LARGEST_KNOB = 11.0
 

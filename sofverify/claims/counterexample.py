@@ -81,7 +81,7 @@ def check_counterexample(document: Any) -> Verification:
             "the gain given for Assumption 2 is not stabilizing",
         )
         with ctx.workprec(PRECISION):
-            sound = all(W == W.transpose() and is_positive_definite(ball_array(W)) for W in weights)
+            sound = all(W.transpose() == W and is_positive_definite(ball_array(W)) for W in weights)
             require(sound, "Q or R is not positive definite")
             case.check()
             require(Ball(case.gamma0) * radius(ball_array(system.A)) ** 2 < 1, "γ₀ρ(A)² is not below 1")

@@ -173,7 +173,10 @@ class _Hunt:
         point = shrink(point, still_breaks)
         breach = self.breach(point)
         assert breach is not None
-        reason = f"{self.claim.statement} Here the left side is {breach.left:.7g} and the right side {breach.right:.7g}."
+        reason = (
+            f"{self.claim.statement} Here the left side is {breach.left:.7g} and the right side "
+            f"{breach.right:.7g}."
+        )
         document = counterexample_document(self.claim, point)
         return Falsification(
             self.claim.id, form, True, breach.ratio, point.site.plant, self.met, reason, document

@@ -28,7 +28,10 @@ def whole(size: Any) -> int:
 
 def prescribed(survey: Survey, site: Site, bounds: Constants) -> PaperSettings:
     """The settings of one inner loop. Raises `Unmet`, with the size, if not even one estimate can be run."""
-    size = f"one gradient estimate needs Nᵉ = {scientific(bounds.N_e)} rollout pairs of {scientific(bounds.tau_e)} steps"
+    size = (
+        f"one gradient estimate needs Nᵉ = {scientific(bounds.N_e)} rollout pairs of "
+        f"{scientific(bounds.tau_e)} steps"
+    )
     require(
         2 * max(1, bounds.N_e) * max(1, bounds.tau_e) <= _affordable_steps(survey), f"{size}, too many to run"
     )
@@ -50,7 +53,8 @@ def repeat(survey: Survey, trial: Callable[[Meter], float], delta: Any, note: st
     """As many trials as the verdict needs, or as the effort allows."""
     from sofverify.simulate.linear import LinearSimulator
 
-    steps, ratios = _affordable_steps(survey), []
+    steps = _affordable_steps(survey)
+    ratios: list[float] = []
     meter = Meter(LinearSimulator(survey.plant, survey.seed, "sphere"), survey.seed, steps, steps)
     try:
         while len(ratios) < trials_for(float(delta)):

@@ -32,7 +32,7 @@ class Inequality:
 
 @dataclass(frozen=True)
 class Trials:
-    """Independent trials of a claim that may fail with probability ``delta``; a ratio above 1 is a failure."""
+    """Independent trials of a claim that may fail with probability ``delta``. A ratio above 1 fails."""
 
     ratios: Sequence[float]
     delta: float

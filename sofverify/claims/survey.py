@@ -19,7 +19,7 @@ from sofverify.oracle.lyapunov import solve_seconds
 
 _NOMINAL_SECONDS = 8.0
 _SOLVES_PER_CASE = 40
-_MOST_CASES = 160
+_MOST_CASES = 112
 LARGEST_HESSIAN = 64
 
 
@@ -54,9 +54,7 @@ class Survey:
             places = [(gain, top * share, math.nan) for share in np.geomspace(0.1, 1, min(count, 8))]
         else:
             stages = self.trace.stages
-            chosen = (
-                np.unique(np.linspace(0, len(stages) - 1, count - 2).round().astype(int)) if stages else []
-            )
+            chosen = sorted({round(k) for k in np.linspace(0, len(stages) - 1, count - 2) if stages})
             places = [(self.calibration.start.K, self.calibration.gamma0, math.nan)]
             places += [(s.gain, s.gamma, s.cost_estimate) for s in (stages[k].stage for k in chosen)]
             places += [(gain, min(1.0, self.run.gamma[-1]), math.nan)] if stages else []

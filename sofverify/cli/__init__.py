@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sofverify.cli.parser import build_parser
 from sofverify.errors import InputError
@@ -10,14 +10,27 @@ from sofverify.errors import InputError
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0 when done, 1 on a negative result, 2 on bad input and 130 on Ctrl-C."""
+    _tolerate_narrow_encodings()
+    options = build_parser().parse_args(argv)
+
+    def run() -> bool:
+        from sofverify.cli import commands
+
+        return bool(getattr(commands, options.command)(options))
+
+    return guarded_exit(run)
+
+
+def _tolerate_narrow_encodings() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a narrow code page has no Greek
-    options = build_parser().parse_args(argv)
-    try:
-        from sofverify.cli import commands
 
-        return int(getattr(commands, options.command)(options))
+
+def guarded_exit(run: Callable[[], bool]) -> int:
+    """The exit status of ``run``, with bad input and Ctrl-C turned into one line each."""
+    try:
+        return int(run())
     except InputError as error:
         print(error, file=sys.stderr)
         return 2

@@ -126,6 +126,14 @@ def falsify(options: Namespace) -> bool:
     return result.found
 
 
+def steps(options: Namespace) -> bool:
+    from sofverify.theory.steps import proof_steps
+
+    checked = proof_steps()
+    _print(options, {"steps": [asdict(step) for step in checked]}, partial(terminal.show_steps, checked))
+    return False
+
+
 def _plant(options: Namespace) -> Plant:
     if getattr(options, "save_gain", None):
         check_gain_path(options.save_gain)

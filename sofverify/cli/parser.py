@@ -38,6 +38,7 @@ _EXAMPLES = {
     "decide": ["decide rig.mat --continuous --certificate proof.json"],
     "verify": ["verify proof.json"],
     "falsify": ["falsify lemma3.smooth --out counterexample.json", "falsify my.bound --claims my_claims.py"],
+    "steps": ["steps"],
 }
 
 
@@ -63,7 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         if name in ("audit", "constants", "stabilize", "decide"):
             add_plant_arguments(sub)
-        if name != "verify":
+        if name not in ("verify", "steps"):
             sub.add_argument("--seed", type=int, default=0, help="the random seed (default 0)")
         if name in ("audit", "verify", "falsify"):
             sub.add_argument(
@@ -123,14 +124,16 @@ def build_parser() -> argparse.ArgumentParser:
         "--out", metavar="FILE", help="the counterexample (default reports/counterexamples/CLAIM-FORM.json)"
     )
     _add_time_limit(falsify, 30, "of search")
+
+    command("steps", "prove or refute the scalar steps of the paper's proofs")
     return parser
 
 
-def add_plant_arguments(parser: argparse.ArgumentParser) -> None:
+def add_plant_arguments(parser: argparse.ArgumentParser, default: str | None = "paper-numerical") -> None:
     parser.add_argument(
         "plant",
         nargs="?",
-        default="paper-numerical",
+        default=default,
         metavar="PLANT",
         help="a file, a folder, - for standard input, paper-numerical (the default) or paper-cartpole",
     )

@@ -126,7 +126,7 @@ class _Learner:
             if inverse is None:
                 inverse = self._first_inverse(here, slopes, gradient, level)
             elif previous:
-                # Stage costs can be read at any level, so the secant pair is one objective's although γ moved.
+                # Stage costs can be read at any level, so the secant pair is of one objective.
                 moved, old_gradient, old_level, old_horizon = previous
                 inverse = updated_inverse(
                     inverse, moved, _gradient(here, slopes, old_level, old_horizon) - old_gradient
@@ -161,11 +161,11 @@ class _Learner:
         """Gauss–Newton curvature, as the cost is a sum of squares. It makes the step free of units."""
         scales = self._differences.scales
         if len(scales) > LARGEST_DENSE:
-            return np.asarray(2 / max(gradient @ gradient, 1e-300))
+            return np.asarray(2 / max(float(gradient @ gradient), 1e-300))
         terms, scaled = here.weighted(level, slopes.shape[1]), scales[:, None] * slopes
         curvature = np.nan_to_num((scaled * (terms / terms.sum())) @ scaled.T) + np.eye(len(scales))
         inverse = np.linalg.pinv(curvature, hermitian=True) * np.outer(scales, scales)
-        return 2 * inverse / max(gradient @ inverse @ gradient, 1e-3)
+        return 2 * inverse / max(float(gradient @ inverse @ gradient), 1e-3)
 
     def _line_search(
         self, here: Rollout, direction: Array, slope: float, level: float, horizon: int

@@ -57,7 +57,8 @@ def learn(
         raise InputError("Pass a Plant, or a simulator with n_inputs, n_outputs and stage_costs.")
     for name in settings.keys() - learner.setting_names:
         raise InputError(
-            f"The {method} learner has no setting {name}. It takes: {', '.join(learner.setting_names) or 'none'}."
+            f"The {method} learner has no setting {name}. It takes: "
+            f"{', '.join(learner.setting_names) or 'none'}."
         )
     max_rollouts = learner.max_rollouts if max_rollouts is None else max_rollouts
     max_steps = learner.max_steps if max_steps is None else max_steps

@@ -1,10 +1,10 @@
 """decide(): does a stabilizing gain exist? Searches propose, and only the checker's word counts."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
-from itertools import chain, cycle, islice
+from itertools import chain, islice
 from typing import Any, Literal
 
 import numpy as np
@@ -144,16 +144,18 @@ class _Inquiry:
             steps += [self.by_farkas, partial(self.by_cells, 2), partial(self.by_search, 3), self.by_lmi]
             steps += [partial(self.by_placement, 2), partial(self.by_squares, 2), partial(self.by_search, 8)]
             steps += [partial(self.by_placement, 8), partial(self.by_squares, 3), partial(self.by_cells, 3)]
-        rounds = [] if self.suspect else cycle([partial(self.by_search, 20), partial(self.by_placement, 10)])
-        for step in chain(steps, rounds):
-            if self.search.out_of_time and step not in steps:
-                break
+        for step in chain(steps, self._until_time_is_up()):
             with contextlib.suppress(OutOfTime, np.linalg.LinAlgError, OverflowError):
                 self.deadline.need()
                 self.tick()
                 if decision := step():
                     return decision
         return None
+
+    def _until_time_is_up(self) -> Iterator[Callable[[], Decision | None]]:
+        while not (self.suspect or self.search.out_of_time):
+            yield partial(self.by_search, 20)
+            yield partial(self.by_placement, 10)
 
     def by_hidden_mode(self) -> Decision | None:
         for proof, mode in hidden_mode_proofs(self.plant, self.deadline.share(0.7)):
@@ -182,7 +184,10 @@ class _Inquiry:
         return next(filter(None, map(self._descend, self.lmis[1])), None)
 
     def by_farkas(self) -> Decision | None:
-        reason = "A positive combination of coefficients that are positive for every stable loop is never positive."
+        reason = (
+            "A positive combination of coefficients that are positive for every stable loop is never "
+            "positive."
+        )
         return (
             self._no(farkas_proof(self.minors, self.deadline), "farkas", reason)
             if self.minors.entries > 1
@@ -207,7 +212,10 @@ class _Inquiry:
         if self.suspect:
             return None
         if gains:
-            note = "The stabilizing set is so thin that rounding can matter: the certificate holds the exact gain."
+            note = (
+                "The stabilizing set is so thin that rounding can matter: "
+                "the certificate holds the exact gain."
+            )
             return self._yes({"kind": "routh"}, gains[0], note)
         pieces = "intervals" if self.minors.entries == 1 else "cells"
         reason = (

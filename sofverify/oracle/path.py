@@ -39,7 +39,9 @@ class MinimizerPath:
         return {
             "complete": "a lower estimate: the largest cost along the path of minimizers",
             "blows_up": f"estimated as infinite: the minimizers' cost blows up near γ = {self.gamma:.4g}",
-            "unfinished": f"a lower estimate: the path of minimizers was followed only to γ = {self.gamma:.4g}",
+            "unfinished": (
+                f"a lower estimate: the path of minimizers was followed only to γ = {self.gamma:.4g}"
+            ),
         }[self.ending]
 
 

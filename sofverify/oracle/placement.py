@@ -65,7 +65,7 @@ def placed_gains(minors: Minors, plant: Scaled, rng: np.random.Generator, deadli
         damping = np.where(better, damping / 4, damping * 4).clip(1e-9)
     found = frames(x[np.isfinite(x).all(axis=1)])
     gains = np.zeros((len(found), *plant.gain_scale.shape))
-    gains[:, *used] = np.linalg.pinv(found[..., :m]) @ found[..., m:]
+    gains[:, used[0], used[1]] = np.linalg.pinv(found[..., :m]) @ found[..., m:]
     return sorted(gains, key=plant.loop_excess)
 
 

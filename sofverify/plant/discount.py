@@ -14,6 +14,7 @@ def initial_discount(plant: Plant, gamma0: float | None = None) -> float:
     check_fraction("gamma0", gamma0)
     if gamma0 * rho**2 >= 1:
         raise InputError(
-            f"gamma0 is {gamma0:g}, which makes γ₀ρ(A)² = {gamma0 * rho**2:.4g}. Choose gamma0 < {rho**-2:.4g}."
+            f"gamma0 is {gamma0:g}, which makes γ₀ρ(A)² = {gamma0 * rho**2:.4g}. "
+            f"Choose gamma0 < {rho**-2:.4g}."
         )
     return gamma0

@@ -121,7 +121,7 @@ def looseness(audit: Audit) -> Figure | None:
 
 def gain_map(audit: Audit) -> Figure | None:
     plant, certified = audit.plant, audit.stabilizability.gain
-    side = int(min(140, (_MAP_WORK / plant.n**3) ** 0.5))
+    side = int(min(120, (_MAP_WORK / plant.n**3) ** 0.5))
     if plant.m * plant.p != 2 or side < 12:
         return None
     gains = [0 * audit.run.gain, *(stage.gain for stage in audit.run.stages), audit.run.gain]
@@ -131,7 +131,12 @@ def gain_map(audit: Audit) -> Figure | None:
     room = np.where(high > low, 0.5 * (high - low), 1.0)
     first, second = np.meshgrid(*np.linspace(low - room, high + room, side).T)
     grid = np.stack([first, second], axis=-1).reshape(side, side, plant.m, plant.p)
-    radii = np.array([[plant.spectral_radius(gain) for gain in row] for row in grid])
+    radii = np.array(
+        [
+            np.abs(np.linalg.eigvals(np.nan_to_num(plant.A - plant.B @ row @ plant.C))).max(axis=1)
+            for row in grid
+        ]
+    )
     figure, (axes,) = new_figure()
     if radii.min() < 1:
         axes.contourf(first, second, radii, [0, 1], colors=[COLOURS["sharpened"]], alpha=0.35)

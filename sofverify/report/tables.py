@@ -51,7 +51,7 @@ def trajectory_table(trace: Trace) -> pd.DataFrame:
 
 
 def iteration_table(trace: Trace) -> pd.DataFrame:
-    """Per outer iteration and form: log₁₀ of νₖ and of the constants at νₖ, beside the actual cost and steps."""
+    """Per outer iteration and form: log₁₀ of νₖ and of the constants there, beside the true cost."""
     calibration, stages = trace.calibration, trace.run.stages
     start = calibration.overall("printed")
     nu = [start.nu0, *(max(start.at(J_hat=stage.cost_estimate).nu_next, start.ell0) for stage in stages)]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from sofverify.learn import Run
     from sofverify.oracle.decision import Decision
     from sofverify.report import Audit, ConstantValues
+    from sofverify.theory.steps import Step
 
 _FORMS = ("printed", "repaired", "sharpened")
 _HEADLINE_CONSTANTS = ("kappa", "D", "G", "L", "G0", "eta", "N_e", "M", "k_prime", "N_total")
@@ -139,6 +140,14 @@ def show_falsification(result: "Falsification") -> None:
         for name, rows in matrices.items():
             say(f"  {name} = [{'; '.join(' '.join(row) for row in rows)}]")
         say(f"  γ = {document['gamma']}, in discrete time")
+
+
+def show_steps(steps: list["Step"]) -> None:
+    for step in steps:
+        say(
+            f"{step.verdict:8} {step.id}: {step.statement}; {step.detail}.",
+            style=None if step.verdict == "proved" else "bold red",
+        )
 
 
 def _table(*headers: str) -> Table:

@@ -101,7 +101,10 @@ class ConstantValues:
         ).to_html()
 
     def __repr__(self) -> str:
-        return f"<ConstantValues of {self.plant.name!r}: N_total = {entry_text(self.printed['N_total'])} as printed>"
+        return (
+            f"<ConstantValues of {self.plant.name!r}: "
+            f"N_total = {entry_text(self.printed['N_total'])} as printed>"
+        )
 
 
 def constant_values(calibration: Calibration, trace: Trace) -> ConstantValues:
@@ -125,7 +128,7 @@ def constant_values(calibration: Calibration, trace: Trace) -> ConstantValues:
             entry = {"value": as_float(number), "log10": log10(number), "formula": str(expression)}
             entry |= {"latex": latex(expression), "known": known}
             tables[form][name] = entry if number < math.inf else {**entry, "missing": missing}
-    success = {
+    success: dict[str, dict[str, Any]] = {
         form: {
             name: _exactly(getattr(calibration.overall(form), name))
             for name in ("delta0", "delta1", "success_probability")

@@ -35,15 +35,18 @@ def run_summary(run: "Run") -> str:
     status = run.status.replace("_", " ")
     if run.method == "given":
         return f"Your gain: {run.reason}"
-    return f"The {run.method} learner: {status} after {run.rollouts:,} rollouts and {run.steps:,} steps. {run.reason}"
+    return (
+        f"The {run.method} learner: {status} after {run.rollouts:,} rollouts and {run.steps:,} steps. "
+        f"{run.reason}"
+    )
 
 
 def radius_summary(plant: Plant, radius: float) -> str:
     digits = 4 if abs(radius - 1) > 1e-3 else 10
     state = "stable" if radius < 1 else "not stable"
-    return (
-        f"Spectral radius {radius:.{digits}g} ({state}), against {plant.spectral_radius():.4g} in open loop."
-    )
+    before = plant.spectral_radius()
+    already = ", which is already stable" if before < 1 - 1e-9 else ""
+    return f"Spectral radius {radius:.{digits}g} ({state}), against {before:.4g} in open loop{already}."
 
 
 def claims_summary(audit: "Audit") -> str:

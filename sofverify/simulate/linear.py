@@ -45,8 +45,8 @@ class LinearSimulator:
         plant.require_discrete()
         check_count("seed", seed, least=0)
         check_choice("starts", starts, ("gaussian", "sphere"))
-        self._threads = numba.config.NUMBA_NUM_THREADS if threads is None else threads
-        check_count("threads", self._threads)
+        self.threads = numba.config.NUMBA_NUM_THREADS if threads is None else threads
+        check_count("threads", self.threads)
         n, m, p = plant.n, plant.m, plant.p
         self.n_inputs, self.n_outputs, self._n = m, p, n
         self._key = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] >> np.uint64(1))
@@ -96,7 +96,7 @@ class LinearSimulator:
         if type(horizon) is not int or horizon < 1:
             check_count("horizon", horizon)
         out, count = np.empty((len(K), columns)), len(K)
-        threads = self._threads if count * horizon * self._work_per_step > _THREADED_WORK else 1
+        threads = self.threads if count * horizon * self._work_per_step > _THREADED_WORK else 1
         if threads == 1 and count <= _CHUNK:
             self._fill(K, labels, discount, horizon, out)
             return out

@@ -8,7 +8,7 @@ from sofverify.errors import check_choice
 from sofverify.theory.printed import PRINTED
 from sofverify.theory.repaired import REPAIRED
 from sofverify.theory.sharpened import PATH_TOTAL, SHARPENED
-from sofverify.theory.symbols import s
+from sofverify.theory.symbols import least, most, s
 
 FORMS = ("printed", "repaired", "sharpened")
 
@@ -25,12 +25,12 @@ def formulas(form: str) -> dict[str, Expr]:
     if form == "sharpened":
         table |= SHARPENED
         # Local constants have no bound that is uniform in K, so the total is a sum along the run.
-        table["nu_bar"] = Max(s.nu0, table["cost_after_update"].subs(s.nu, s.J_bar))
+        table["nu_bar"] = most(s.nu0, table["cost_after_update"].subs(s.nu, s.J_bar))
         table["N_total"] = PATH_TOTAL
         for name in ("terms", "success_probability", "delta0_needed", "delta1_needed"):
             del table[name]
         return table
-    table["nu_bar"] = Max(s.nu0, table["nu_next"].subs(s.J_hat, 3 * s.J_bar / 2))
+    table["nu_bar"] = most(s.nu0, table["nu_next"].subs(s.J_hat, 3 * s.J_bar / 2))
     for name in ("M", "N_e"):
         table[f"{name}_bar"] = _expand(table[name], table, {s.nu: s.nu_bar})
     return table
@@ -62,7 +62,4 @@ def _expand(expression: Expr, table: dict[str, Expr], renamed: dict[Expr, Expr])
     if not expression.args:
         return expression
     parts = (_expand(part, table, renamed) for part in expression.args)
-    # Min and Max would otherwise try to order their arguments, which takes seconds.
-    return (
-        expression.func(*parts, evaluate=False) if expression.func in (Min, Max) else expression.func(*parts)
-    )
+    return {Min: least, Max: most}.get(expression.func, expression.func)(*parts)

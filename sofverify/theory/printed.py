@@ -1,10 +1,10 @@
 """The paper's formulas as printed, right or wrong."""
 
-from sympy import Expr, Max, Min, log, sqrt
+from sympy import Expr, log, sqrt
 
-from sofverify.theory.symbols import s
+from sofverify.theory.symbols import least, most, s
 
-rank = sqrt(Min(s.m, s.p))
+rank = sqrt(least(s.m, s.p))
 mp = s.m * s.p
 contraction = 1 - s.ell0 / s.nu
 
@@ -22,15 +22,15 @@ PRINTED: dict[str, Expr] = {
     "L": 104 * s.kappa**10 * s.ell1 * s.psi**2 * s.phi * rank,
     "G0": 2 * s.kappa**3 * s.phi * (s.ell1 + s.psi * s.nu) * rank,
     # Lemma 5 and the three error terms of its proof
-    "r0": Min(s.D, s.nu / s.G),
-    "r": Min(s.r0, s.epsilon / (9 * s.L)),
+    "r0": least(s.D, s.nu / s.G),
+    "r": least(s.r0, s.epsilon / (9 * s.L)),
     "tau_e": 2 * s.nu / s.ell0 * log(36 * s.d**2 * s.nu**2 * mp / (s.r * s.epsilon * s.ell0)),
     "N_e": 81 * (mp * s.G) ** 2 * (s.d**2 + 1) ** 2 / s.epsilon**2 * log(15 / s.delta0),
     "truncation_error": 4 * s.nu**2 * s.d**2 * mp / (s.r * s.ell0) * (1 - s.ell0 / (2 * s.nu)) ** s.tau_e,
     "sampling_error": mp * s.G * (s.d**2 + 1) / sqrt(s.N_e) * sqrt(2 * log(15 / s.delta0)),
     "bias_error": s.L * s.r,
     # Theorem 1
-    "eta": Min(s.D / (s.G0 + s.epsilon), 1 / (2 * s.L)),
+    "eta": least(s.D / (s.G0 + s.epsilon), 1 / (2 * s.L)),
     "decrease": s.eta * s.epsilon**2 / 9,
     "M": 9 * s.nu / (s.eta * s.epsilon**2),
     # Lemmas 6 to 10
@@ -49,8 +49,8 @@ PRINTED: dict[str, Expr] = {
     "success_probability": 1 - s.terms * (s.delta1 + (s.M_bar + 1) * s.delta0),
     "N_total": s.k_prime * (2 * s.M_bar * s.N_e_bar + s.N),
     # The δ₀ and δ₁ that share a wanted failure probability equally
-    "delta0_needed": Min((1 - s.confidence) / (2 * s.terms * (s.M_bar + 1)), (1 - s.confidence) / 15),
-    "delta1_needed": (1 - s.confidence) / (2 * Max(s.terms, 1)),
+    "delta0_needed": least((1 - s.confidence) / (2 * s.terms * (s.M_bar + 1)), (1 - s.confidence) / 15),
+    "delta1_needed": (1 - s.confidence) / (2 * most(s.terms, 1)),
     # Lemmas B.2, B.3 and D.1, the last for steps of norm at most 1
     "state_decay": contraction**s.t * s.nu * s.d**2 / s.ell0,
     "radius_bound": sqrt(contraction),

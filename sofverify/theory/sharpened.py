@@ -1,29 +1,14 @@
 """Bounds from the plant's own P, Σ and E at K, with ν = J(K). docs/sharpened.md proves each."""
 
-from sympy import Dummy, Expr, Function, Min, Sum, cancel, factor, log, sqrt
+from sympy import Expr, Function, Sum, log, sqrt
 
 from sofverify.theory.printed import mp
-from sofverify.theory.symbols import s
+from sofverify.theory.symbols import least, s
 
-delta = Dummy("delta", positive=True)
-
-feedback = s.a * delta / (1 - s.g * delta)
-"""w(δ): the most that a change of size δ in the gain can add to the input, in ℓ₂."""
-
-value_change = 2 * s.b * feedback + (s.s + 2 * s.h) * feedback**2
-"""Ψ(δ), which majorizes P(K + Δ) − P(K) term by term in powers of δ = ‖Δ‖."""
-
-cost_change = value_change + (s.gradient_norm - 2 * s.a * s.b) * delta
-"""Φ(δ), the same for J: its linear term is known exactly."""
-
-
-def _at_radius(expression: Expr) -> Expr:
-    """At δ = D, with each of the majorant's parts factored so that nothing cancels in floating point."""
-    parts = cancel(expression).expand().collect([s.gradient_norm, s.b, s.s], evaluate=False)
-    weight = {s.s: s.s + 2 * s.h}
-    kept = (weight.get(key, key) * factor(part) for key, part in parts.items() if key != 1)
-    return sum(kept).subs(delta, s.D)
-
+slack = 1 - s.g * s.D
+curved = (s.s + 2 * s.h) * s.a**2
+"""With w = aδ/(1 − gδ), the series of 2bw + (s + 2h)w² majorizes P(K + Δ) − P(K) in powers of δ = ‖Δ‖.
+V and L are its first two derivatives at δ = D. G⁰ is V with the linear term, which is known, put right."""
 
 sample_range = mp * s.d**2 * s.value_slope + s.G
 local_contraction = 1 - s.ell0 / (2 * s.P_norm)
@@ -32,11 +17,11 @@ tail = mp * s.P_norm * s.d**2 / s.r
 SHARPENED: dict[str, Expr] = {
     "kappa": sqrt(s.P_norm / s.ell0),
     "D": 1 / (4 * s.g + s.a * sqrt(s.s / s.nu)),
-    "value_slope": _at_radius(value_change.diff(delta)),
-    "G0": _at_radius(cost_change.diff(delta)),
+    "value_slope": 2 * s.a * s.b / slack**2 + 2 * curved * s.D / slack**3,
+    "G0": s.gradient_norm + 2 * s.a * s.b * s.g * s.D * (1 + slack) / slack**2 + 2 * curved * s.D / slack**3,
     "G": s.G0,
-    "L": _at_radius(cost_change.diff(delta, 2)),
-    "r0": Min(s.D, s.nu / s.G, s.P_norm / s.value_slope),
+    "L": 4 * s.a * s.b * s.g / slack**3 + 2 * curved * (1 + 2 * s.g * s.D) / slack**4,
+    "r0": least(s.D, s.nu / s.G, s.P_norm / s.value_slope),
     "tau_e": 2 * s.P_norm / s.ell0 * log(9 * tail / s.epsilon),
     "N_e": 162 * sample_range**2 / s.epsilon**2 * log(15 / s.delta0),
     "truncation_error": tail * local_contraction**s.tau_e,

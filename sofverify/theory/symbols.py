@@ -1,5 +1,6 @@
 """The symbols of all formulas, each with its LaTeX. A formula may use the symbol of another."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import sympy
@@ -23,6 +24,9 @@ _LATEX = {
 }  # fmt: skip
 
 s = SimpleNamespace(**{name: sympy.Symbol(name, positive=True) for name in _LATEX})
+
+# Left to itself, SymPy spends seconds trying to order the arguments.
+least, most = (partial(kind, evaluate=False) for kind in (sympy.Min, sympy.Max))
 
 _PRINTED = {getattr(s, name): f"{{{text}}}" for name, text in _LATEX.items()}
 

@@ -68,7 +68,10 @@ def _polynomial(ring: Any, terms: Any) -> fmpq_mpoly:
 
 
 def _companion(h: list[fmpq_mpoly], part: str) -> list[fmpq_mpoly]:
-    """h, or g + g′ for its even or odd part g. If h is stable, g has simple imaginary roots, so g + g′ is too."""
+    """h, or g + g′ for its even or odd part g. A stable h gives g simple imaginary roots.
+
+    Then g′/g is a reactance function, so g + g′ is stable too.
+    """
     if part == "whole":
         return h
     g = [value * int(power % 2 == (part == "odd")) for power, value in enumerate(h)]
@@ -87,6 +90,6 @@ def _hermite(h: list[fmpq_mpoly], parity: int) -> list[list[Any]]:
 
 
 def _positive_definite(gram: fmpq_mat) -> bool:
-    """A symmetric matrix has real eigenvalues; all are positive just when det(sI + gram) has positive terms."""
+    """The eigenvalues are real, so all are positive just when det(sI + gram) has positive terms."""
     polynomial: fmpq_poly = (-gram).charpoly()
     return gram == gram.transpose() and all(coefficient > 0 for coefficient in polynomial.coeffs())

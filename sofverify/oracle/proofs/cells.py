@@ -110,7 +110,8 @@ def _pair_resultant(h: list[fmpq_mpoly]) -> fmpq_mpoly:
     wider = fmpq_mpoly_ctx.get((*ring.names(), "x"))
     x = wider.gens()[-1]
     even, odd = (
-        sum(c.project_to_context(wider) * x**i for i, c in enumerate(h[parity::2])) for parity in (0, 1)
+        sum((c.project_to_context(wider) * x**i for i, c in enumerate(h[parity::2])), 0 * x)
+        for parity in (0, 1)
     )
     return even.resultant(odd, "x").project_to_context(ring)
 
@@ -196,7 +197,7 @@ def _intervals(roots: list[_Root], stable: list[bool]) -> tuple[Interval, ...]:
 
 
 def _is_stable(h: list[fmpq]) -> bool:
-    """Euclid's algorithm on the even and odd parts: h is stable if every quotient is a positive multiple of s."""
+    """Euclid's algorithm on the even and odd parts: every quotient must be a positive multiple of s."""
     if min(h) <= 0:
         return False
     with ctx.workprec(128 + 32 * len(h)):

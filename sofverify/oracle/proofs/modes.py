@@ -39,7 +39,10 @@ class Mode:
         place = f"{value.real:.6g}" + (
             f" ± {abs(value.imag):.6g}j" if abs(value.imag) > 1e-7 * abs(value) else ""
         )
-        return f"The mode at {place} is not stable and cannot be {'seen in y' if self.unobservable else 'moved by u'}"
+        return (
+            f"The mode at {place} is not stable and cannot be "
+            f"{'seen in y' if self.unobservable else 'moved by u'}"
+        )
 
 
 def nearly_hidden_mode(plant: Scaled) -> Mode | None:

@@ -2,8 +2,10 @@
 
 A stable loop has positive Hurwitz coefficients hᵢ and a positive definite Hermite matrix, which is
 quadratic in them. So has g + g′, for g the even or the odd part of h; without those two, polynomials
-with roots mirrored in the axis pass as nearly stable and leave no room. An SDP looks for positive definite multipliers under which such terms, all of one
-degree in the minors of K, sum to zero. Its solution is rounded, and the residual is removed exactly.
+with roots mirrored in the axis pass as nearly stable and leave no room.
+
+An SDP looks for positive definite multipliers under which such terms, all of one degree in the minors
+of K, sum to zero. Its solution is rounded, and the residual is removed exactly.
 """
 
 import math
@@ -158,7 +160,7 @@ def _solve(
         return None
 
     entries = [fmpq(round(value * 2**44), 2**44) for value in solution]
-    residual = sum(entry * polynomial for entry, polynomial in zip(entries, polynomials, strict=True))
+    residual: Any = sum(entry * polynomial for entry, polynomial in zip(entries, polynomials, strict=True))
     free = _spanning_columns(table, 0)[: len(kept)]
     names = list(monomials)
     system = fmpq_mat([[polynomials[j][names[i]] for j in free] for i in kept])

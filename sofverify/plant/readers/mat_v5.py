@@ -151,7 +151,8 @@ def _content(stream: _Stream, name: str, flags: int, shape: tuple[int, ...], dep
             else "".join(map(chr, codes.tolist()))
         )
     places = (stream.numbers(count + 1), stream.numbers(shape[1] + 1)) if kind == _SPARSE else None
-    values = stream.numbers(count + 1)
+    # MATLAB mislabels the values of a logical sparse matrix, which are all true anyway.
+    values = np.ones(len(places[0])) if places and flags & _LOGICAL else stream.numbers(count + 1)
     if flags & _COMPLEX:
         values = values + 1j * stream.numbers(count + 1)
     if places is None:
@@ -160,7 +161,5 @@ def _content(stream: _Stream, name: str, flags: int, shape: tuple[int, ...], dep
     dense = np.zeros(shape, dtype=complex if flags & _COMPLEX else float)
     if starts[-1] > len(rows) or (rows[: starts[-1]] < 0).any():
         raise ValueError("a sparse matrix is damaged")
-    dense[rows[: starts[-1]], np.repeat(np.arange(shape[1]), np.diff(starts))] = (
-        1 if flags & _LOGICAL else values[: starts[-1]]
-    )
+    dense[rows[: starts[-1]], np.repeat(np.arange(shape[1]), np.diff(starts))] = values[: starts[-1]]
     return dense

@@ -55,7 +55,8 @@ def read_table(text: str, name: str, style: Style | None = None) -> tuple[Array,
     for number, cells in rows:
         if len(cells) != len(rows[0][1]) or not cells:
             raise InputError(
-                f"line {number} has {len(cells)} entries, but line {rows[0][0]} has {len(rows[0][1])}. Make them equal."
+                f"line {number} has {len(cells)} entries, "
+                f"but line {rows[0][0]} has {len(rows[0][1])}. Make them equal."
             )
         for column, cell in enumerate(cells, start=1):
             if not _NUMBER.fullmatch(cell):
@@ -87,7 +88,7 @@ def read_table(text: str, name: str, style: Style | None = None) -> tuple[Array,
 
 
 def _delimiter(lines: list[str], letter: str, style: Style | None) -> tuple[str | None, bool | None]:
-    """The delimiter (None for white space), judged by the last line; and whether it implies decimal commas."""
+    """The last line's delimiter (None for white space), and whether it implies decimal commas."""
     last = re.sub(r'"[^"]*"', "0", lines[-1]).strip()
     apart = re.search(r"[\w.]\s+[+-]?[.,]?\d", last) and not re.match(r"[^\W\d][^,;\t]*[,;]", last)
     if ";" in last.rstrip(";") or (";" in last and not apart and last.count(",") < 2):
@@ -108,7 +109,8 @@ def _delimiter(lines: list[str], letter: str, style: Style | None) -> tuple[str 
             )
         if style and letter == "B":
             raise InputError(
-                f"{doubtful[0].strip()} may be two entries or one with a decimal comma. Write it with a decimal point."
+                f"{doubtful[0].strip()} may be two entries or one with a decimal comma. "
+                "Write it with a decimal point."
             )
     return ",", False if "," in last else None
 
@@ -138,7 +140,8 @@ def _split(lines: list[tuple[int, str]], delimiter: str | None) -> list[_Row]:
 
 def _without_titles(rows: list[_Row]) -> tuple[list[_Row], list[str]]:
     """The rows from the first with data on, and the last line of text above them."""
-    width, header = len(rows[-1][1]) if rows else 0, []
+    width = len(rows[-1][1]) if rows else 0
+    header: list[str] = []
     for start, (_, cells) in enumerate(rows):
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
         worded = any(re.search(r"[^\W\d]", cell) and not cell.startswith("#") for cell in cells)
@@ -161,7 +164,7 @@ def _counts(cells: list[str]) -> bool:
 def _without_counters(
     rows: list[_Row], header: list[str], letter: str, style: Style | None
 ) -> tuple[list[_Row], bool, bool]:
-    """Drop row labels and pandas' numbered header and index. Also returns which bare counters were dropped."""
+    """Drop row labels and pandas' numbered header and index; say which bare counters were dropped."""
     first, width = rows[0][1], len(rows[-1][1])
     labels = [cells[0] for _, cells in rows]
     corner = (

@@ -21,7 +21,8 @@ _CLOSERS = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", 
 _OPAQUE = {"eval", "evalc", "evalin", "assignin", "feval", "run", "source", "global", "dss"}
 _HARMLESS = {
     "clc", "close", "format", "figure", "hold", "grid", "axis", "box", "clf", "pkg", "warning", "more", "tic",
-    "toc", "disp", "save", "who", "whos", "drawnow", "addpath", "legend", "shg", "rng", "pause", "echo", "diary",
+    "toc", "disp", "save", "who", "whos", "drawnow", "addpath", "legend", "shg", "rng", "pause",
+    "echo", "diary",
 }  # fmt: skip
 _UPDATES = ("+=", "-=", "*=", "/=", "^=", "\\=", ".*=", "./=", ".^=", ".\\=")
 _FAILURES = (NotUnderstood, ArithmeticError, LookupError, TypeError, ValueError)
@@ -40,7 +41,8 @@ def read_script(text: str) -> Variables:
                     break
     except _TooMuchWork:
         raise InputError(
-            f"line {tokens[0].line}: the script computes more than the limit allows. Save its results as .mat."
+            f"line {tokens[0].line}: the script computes more than the limit allows. "
+            "Save its results as .mat."
         ) from None
     if script.blocks:
         raise InputError(f"line {script.blocks[-1]}: this block has no end. Is the text complete?")
@@ -94,7 +96,8 @@ class _Script:
             raise _refusal(line, "this statement")
         if not source:
             raise InputError(
-                f"line {line}: nothing follows the equals sign. Displayed output is rounded; paste mat2str(A, 17)."
+                f"line {line}: nothing follows the equals sign. Displayed output is rounded; "
+                "paste mat2str(A, 17)."
             )
         if any(token.kind == "=" for token in source) and _assignment_sign(source) is not None:
             raise _refusal(line, "a chain of assignments")
@@ -172,11 +175,11 @@ class _Script:
                 )
             if system["D"].any():
                 loose["D" + suffix] = system["D"]
-            if len(suffixes) == 1 and not ({name, "A" + suffix} & self._sampled):
-                if not _same(system["Ts"], loose.setdefault("Ts", system["Ts"])):
-                    raise InputError(
-                        f"Ts disagrees with the time base of the system {name}. Remove one, and sample with --dt."
-                    )
+            timed = len(suffixes) == 1 and not ({name, "A" + suffix} & self._sampled)
+            if timed and not _same(system["Ts"], loose.setdefault("Ts", system["Ts"])):
+                raise InputError(
+                    f"Ts disagrees with the time base of the system {name}. Remove one, and sample with --dt."
+                )
         continuous = {name for name, _ in twins} | {"A"}
         if continuous & self._sampled and suffixes == [""]:
             loose = {name: value for name, value in loose.items() if name.lower() not in ("ts", "dt")}

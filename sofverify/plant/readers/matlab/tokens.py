@@ -57,8 +57,9 @@ def statements(text: str) -> Iterator[list[Token]]:
                 raise InputError(f"line {line}: a string is not closed. Add the closing quote.")
             kind, item = "value", found[0][1:-1]
         elif value == "[" and (plain := _PLAIN_MATRIX.match(text, position)):
-            if (item := _plain_matrix(plain[1], line)) is not None:
-                kind, found = "value", plain
+            numbers = _plain_matrix(plain[1], line)
+            if numbers is not None:
+                kind, item, found = "value", numbers, plain
         token = Token(value if kind == "symbol" else str(kind), item, line, spaced)
         position, line, spaced = found.end(), line + found[0].count("\n"), kind == "space"
         if kind in ("space", "comment"):
