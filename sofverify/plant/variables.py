@@ -115,12 +115,18 @@ def _scopes(variables: Variables, path: str) -> dict[str, Variables]:
     return found
 
 
+def _same_json(first: Variables, second: Variables) -> bool:
+    """An audit's JSON holds its plant twice."""
+    return all(isinstance(scope.get("A"), list) for scope in (first, second)) and first == second
+
+
 def _plant_scope(variables: Variables) -> Variables:
     scopes = _scopes(variables, "")
-    if len(scopes) > 1:
-        raise InputError(f"there is more than one plant ({', '.join(scopes)}). Save one plant per file.")
     if scopes:
-        return next(iter(scopes.values()))
+        first, *others = scopes.values()
+        if not all(_same_json(first, other) for other in others):
+            raise InputError(f"there is more than one plant ({', '.join(scopes)}). Save one plant per file.")
+        return first
     for value in variables.values():
         if isinstance(value, Unreadable) and value.may_be_plant:
             raise InputError(value.reason)

@@ -122,7 +122,7 @@ def _variable(stream: _Stream, field: str | None, depth: int) -> tuple[str, Any]
     value = _content(stream, name, flags, shape, depth)
     if depth:
         stream.skip_to(end)
-    elif isinstance(value, np.ndarray | dict):
+    elif isinstance(value, np.ndarray | dict) or size < _CHUNK:  # a skipped one may be C with a damaged name
         stream.finish(end)
     return name, value
 
