@@ -120,16 +120,21 @@ def solve(matrix: Array, right: Array) -> Array:
 
 
 def spectral_radius(matrix: Array) -> Ball:
-    """|tr Mᵏ|/n ≤ ρᵏ ≤ ‖Mᵏ‖ at a huge k. Unlike an eigenvalue solver this needs no gap in the spectrum."""
+    """|tr Mᵏ|/n ≤ ρᵏ ≤ ‖Mᵏ‖ at a huge k. Unlike an eigenvalue solver this needs no gap in the spectrum.
+
+    Wide entries swamp high powers, so the best bounds of several k are kept.
+    """
     base = power = to_arb_mat(matrix)
-    n, k = len(matrix), 1
-    for _ in range(48):
-        power, k = power * power, 2 * k
-    upper = _power(sum(entry.abs_upper() for entry in power.entries()), 1 / arb(k))
-    lower = arb(0)
-    for extra in range(n):  # of n traces in a row, not all can cancel
-        lower = lower.max(_power(power.trace().abs_lower() / n, 1 / arb(k + extra)))
-        power *= base
+    n, lower, upper = len(matrix), arb(0), arb(np.inf)
+    for squarings in range(1, 49):
+        power, k = power * power, 2**squarings
+        if squarings % 4:
+            continue
+        upper = min(upper, _power(sum(entry.abs_upper() for entry in power.entries()), 1 / arb(k)).upper())
+        later = power
+        for extra in range(n):  # of n traces in a row, not all can cancel
+            lower = max(lower, _power(later.trace().abs_lower() / n, 1 / arb(k + extra)).lower())
+            later = later * base
     return Ball(lower.union(upper))
 
 
