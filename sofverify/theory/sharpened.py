@@ -16,7 +16,8 @@ tail = mp * s.P_norm * s.d**2 / s.r
 
 SHARPENED: dict[str, Expr] = {
     "kappa": sqrt(s.P_norm / s.ell0),
-    "D": 1 / (4 * s.g + s.a * sqrt(s.s / s.nu)),
+    # Any D below 1/g is safe. At gD ≤ 1/16, L is at most 1.5 times its value on a vanishing ball.
+    "D": 1 / (16 * s.g + s.a * sqrt(s.s / s.nu)),
     "value_slope": 2 * s.a * s.b / slack**2 + 2 * curved * s.D / slack**3,
     "G0": s.gradient_norm + 2 * s.a * s.b * s.g * s.D * (1 + slack) / slack**2 + 2 * curved * s.D / slack**3,
     "G": s.G0,
