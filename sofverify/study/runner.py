@@ -28,7 +28,7 @@ class Results:
         weakref.finalize(self, store.close)
 
     def __iter__(self) -> Iterator[Row]:
-        return self.store.rows()
+        yield from self.store.rows()  # holds on to self, whose end closes the store
 
     def table(self) -> pd.DataFrame:
         """All rows: the settings, the results, and ``error``, which is empty unless the trial failed."""
