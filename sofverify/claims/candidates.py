@@ -12,7 +12,7 @@ from sofverify.plant import Plant
 
 _KNOBS = (
     "B", "C", "K", "radius", "gamma", "share", "estimate", "t", "zeta", "epsilon", "j_bar", "gamma0",
-    "weight",
+    "weight", "state_feedback",
 )  # fmt: skip
 _LARGEST_KNOB = 11.0
 
@@ -55,7 +55,10 @@ class Candidate:
         M = M.reshape(n, n) * np.exp((states[:, None] - states) / 2)
         M *= share["radius"] / max(spectral_radius(M), 1e-6)
         B, C, K = B.reshape(n, m) * size["B"], C.reshape(p, n) * size["C"], K.reshape(m, p) * size["K"]
-        K /= max(1.0, size["C"])
+        if p == n and knob["state_feedback"] > 1:
+            C = np.eye(n)
+        else:
+            K /= max(1.0, size["C"])
         A = M / np.sqrt(share["gamma"]) + B @ K @ C
         plant = Plant(A, B, C, np.exp(q) * size["weight"], np.exp(r) * size["weight"], name="counterexample")
         step = step.reshape(m, p) + 1e-9

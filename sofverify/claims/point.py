@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
+
 from sofverify.arrays import Array
 from sofverify.claims.algebra import norm, sqrt
 from sofverify.claims.bounds import Rounded, plant_inputs
@@ -73,6 +75,11 @@ class Point:
         if name not in _SHARED:
             raise AttributeError(f"a Point has no {name!r}; it has {', '.join(sorted(_SHARED))}")
         return getattr(self.site, name)
+
+    @property
+    def state_feedback(self) -> bool:
+        """Whether C = I."""
+        return np.array_equal(self.C, np.eye(self.n))
 
     @property
     def direction(self) -> Array:

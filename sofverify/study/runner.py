@@ -91,8 +91,8 @@ def _outcomes(
             for key, each in list(islice(pending.items(), 8)):
                 try:
                     yield Parallel(2)([delayed(_attempt)(trial, key, each)])[0]
-                except BrokenProcessPool:
-                    yield key, True, encode([{"error": "the worker process died"}])
+                except BrokenProcessPool as error:
+                    yield key, True, encode([{"error": f"The worker failed: {str(error).splitlines()[0]}"}])
 
 
 def _attempt(trial: Callable[..., Any], key: str, settings: Mapping[str, Any]) -> tuple[str, bool, str]:

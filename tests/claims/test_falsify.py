@@ -13,7 +13,7 @@ MENDED = [key for key, each in CLAIMS.items() if each.at_points and each.form !=
 
 @cache
 def found(id):
-    return falsify(id)
+    return falsify(id, time_limit=300)
 
 
 @pytest.mark.parametrize("id", ["eq10.closed_loop", "lemma3.smooth", "complexity.k_prime", "lemma5.bias"])
@@ -76,6 +76,16 @@ def test_a_users_claims_get_the_audit_and_the_search():
     assert verify(falsify("my.false").counterexample).valid
     assert not falsify("my.true", time_limit=1).found
     assert "the plant is small" in falsify("my.elsewhere", time_limit=0.5).reason
+
+
+def test_the_search_reaches_state_feedback():
+    @claim("my.state_feedback")
+    def gradient_is_small(point, bounds):
+        require(point.state_feedback and point.n > 1, "C is not the identity")
+        return Inequality(norm(point.gradient), point.cost)
+
+    result = falsify("my.state_feedback")
+    assert np.array_equal(result.plant.C, np.eye(2)) and verify(result.counterexample).valid
 
 
 def test_a_breach_that_balls_cannot_recheck_is_not_called_found():

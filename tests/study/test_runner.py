@@ -74,7 +74,7 @@ def test_a_trial_that_kills_its_worker_loses_no_other():
         return {"double": 2 * k}
 
     table = run_trials(trial, [{"k": k} for k in range(4)], jobs=2).table()
-    assert list(table.error) == ["", "the worker process died", "", ""] and table.double.sum() == 10
+    assert list(table.error.str[:17]) == ["", "The worker failed", "", ""] and table.double.sum() == 10
 
 
 def test_a_killed_study_resumes(tmp_path):
