@@ -92,6 +92,21 @@ def test_a_doubtful_table_is_an_error(tmp_path, texts, message):
         load(tmp_path, joined, **texts)
 
 
+@pytest.mark.parametrize(
+    "texts",
+    [
+        {"C": "x2,x1\n0.5,1.5\n"},
+        {"A": "angle,speed\n1,2\n3,4\n", "C": "speed,angle\n0.5,1.5\n"},
+        {"A": "angle,speed\n1,2\n3,4\n", "B": "speed,1\nangle,0\n"},
+        {"A": ",angle,speed\nspeed,1,2\nangle,3,4\n"},
+        {"A": "0,1\n1.5,2.5\n3.5,4.5\n", "C": "1,0\n0.5,1.5\n"},
+    ],
+)
+def test_states_labelled_in_another_order_are_an_error(tmp_path, texts):
+    with pytest.raises(InputError, match="out of order"):
+        load(tmp_path, joined, Plant(np.eye(2), [1, 0], [1, 0]), **texts)
+
+
 def test_an_output_matrix_that_cannot_be_read_is_not_taken_for_state_feedback(tmp_path):
     load(tmp_path, joined)
     (tmp_path / "C.csv").rename(tmp_path / "C.xlsx")

@@ -6,6 +6,7 @@ A is square, which settles both for it; the other files of its folder are then r
 
 import csv
 import re
+import string
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,7 @@ class Style:
     decimal_comma: bool | None
     counted_header: bool
     counted_index: bool
+    states: list[str]
 
 
 def read_table(text: str, name: str, style: Style | None = None) -> tuple[Array, Style]:
@@ -50,8 +52,8 @@ def read_table(text: str, name: str, style: Style | None = None) -> tuple[Array,
         raise InputError(f"the table is past the limit of {MAX_STATES} states. Reduce the model first.")
     letter = name[:1].upper() if len(name) < 3 or name[1] == "_" else ""
     delimiter, decimal_comma = _delimiter([line for _, line in lines], letter, style)
-    rows, header = _without_titles(_split(lines, delimiter))
-    rows, counted_header, counted_index = _without_counters(rows, header, letter, style)
+    labelled, header = _without_titles(_split(lines, delimiter))
+    rows, counted_header, counted_index = _without_counters(labelled, header, letter, style)
     for number, cells in rows:
         if len(cells) != len(rows[0][1]) or not cells:
             raise InputError(
@@ -84,7 +86,25 @@ def read_table(text: str, name: str, style: Style | None = None) -> tuple[Array,
         ]
     )
     shown = True if commas else False if points else decimal_comma
-    return values, Style(len(values), shown, counted_header, counted_index)
+    height, width = values.shape
+    across = header[-width:] if len(header) >= width else []
+    down = [cells[0] for _, cells in labelled[-height:] if len(cells) > width]
+    states = style.states if style else []
+    for labels in {"A": [across, down], "Q": [across, down], "B": [down], "C": [across]}.get(letter, []):
+        _check_order(labels, states)
+        states = states or labels
+    return values, Style(height, shown, counted_header, counted_index, states)
+
+
+def _check_order(labels: list[str], states: list[str]) -> None:
+    """Entries are read by position, so the labels of states must not say otherwise."""
+    numbered = len({label.rstrip(string.digits) for label in labels}) == 1
+    expected = sorted(labels, key=lambda label: (len(label), label)) if numbered else labels
+    if labels != (states if sorted(states) == sorted(labels) else expected):
+        raise InputError(
+            f"the states are listed as {', '.join(labels)[:60]}, out of order. "
+            "List them in one order in every file."
+        )
 
 
 def _delimiter(lines: list[str], letter: str, style: Style | None) -> tuple[str | None, bool | None]:
@@ -206,6 +226,8 @@ def _without_counters(
             raise InputError(
                 "the first column may be an index or data. Remove it, or write it with decimal points."
             )
+        if letter == "C" and style.counted_header and not has_header and _counts(sorted(first)):
+            raise InputError(f"line {rows[0][0]} may be data or a header out of order. Write it as in A.")
         has_header &= len(rows) == style.order + 1 if letter == "B" else style.counted_header
         has_index &= width == style.order + 1 if letter == "C" else style.counted_index
     else:
