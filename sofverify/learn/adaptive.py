@@ -27,7 +27,7 @@ _FIRST_GAP = 0.05
 _NARROWEST = 0.05
 """The least gap, as a share of the growth that is still to be removed."""
 
-_PROGRESS, _PATIENCE = 0.03, 8
+_PROGRESS, _PATIENCE = 0.1, 4
 """A descent has stalled after so many steps at the least gap without removing this share of the growth."""
 
 
