@@ -8,6 +8,7 @@ from pytest import approx
 from support import CASES, FIRST, SHARED, needs_shared
 
 from sofverify import InputError, Plant, decide, load_plant, verify
+from sofverify.oracle.certificates import certified
 from sofverify.oracle.deadline import Deadline
 from sofverify.oracle.proofs.cells import decompose
 from sofverify.oracle.proofs.farkas import farkas_proof
@@ -127,6 +128,11 @@ def test_no_refutation_is_found_where_a_gain_barely_exists(shape, seed):
     minors = Minors(planted_plant(*shape, seed, 3.0, 0.999), deadline := Deadline(math.inf))
     assert farkas_proof(minors, deadline) is None and squares_proof(minors, 2, Deadline(60)) is None
     assert minors.entries > 2 or decompose(minors, deadline).stable
+
+
+def test_a_sum_of_squares_with_little_room_survives_rounding():
+    plant, deadline = gaussian_plant(9, 2, 3, 1), Deadline(300)
+    assert certified(plant, squares_proof(Minors(plant, deadline), 3, deadline))
 
 
 @pytest.mark.parametrize(

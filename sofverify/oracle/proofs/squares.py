@@ -153,13 +153,16 @@ def _solve(
     if not np.isfinite(table).all():
         return None
     kept = _spanning_columns(table @ table.T, 1e-13)
-    table = table[kept]
+    # With orthonormal rows, a small residual means a small distance to an exact solution.
+    table = linalg.qr(table[kept].T, mode="economic")[0].T
     deadline.need(reserve)
     solution = _widest(table, orders, deadline.remaining - reserve)
     if solution is None:
         return None
 
-    entries = [fmpq(round(value * 2**44), 2**44) for value in solution]
+    # The exact correction below moves few entries, so it would magnify the solver's own residual.
+    solution -= table.T @ (table @ solution)
+    entries = [fmpq(round(value * 2**52), 2**52) for value in solution]
     residual: Any = sum(entry * polynomial for entry, polynomial in zip(entries, polynomials, strict=True))
     free = _spanning_columns(table, 0)[: len(kept)]
     names = list(monomials)
