@@ -46,7 +46,7 @@ def run_guarded(meter: Meter, evidence: Evidence, cost_floor: float, settings: G
         if descent.truncated:
             return "stalled", (
                 f"The cost climbs to {cost:.3g} near γ = {gamma:.4g} and rollouts barely decay: descent from "
-                "K = 0 finds no better gain. One may still exist; try the adaptive learner, or decide."
+                "K = 0 finds no better gain. That alone is no proof that none exists."
             )
         if following == gamma and cost > cost_floor:
             return "stalled", f"The cost, {cost:.3g}, is too large beside ℓ₀ for γ = {gamma:.4g} to move."

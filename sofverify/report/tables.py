@@ -76,18 +76,18 @@ def iteration_table(trace: Trace) -> pd.DataFrame:
 
 def _logarithms(bounds: Constants, rows: list[dict[str, Any]]) -> pd.DataFrame:
     """All rows at once in floats; only those that overflow are redone in wide arithmetic."""
-    names = {f"log10_{name}": name for name in ("nu", *LOCAL_NAMES)}
-    table = pd.DataFrame(np.nan, index=range(len(rows)), columns=list(names))
+    names = ("nu", *LOCAL_NAMES)
+    logs = np.full((len(rows), len(names)), np.nan)
     if rows:
         floats = bounds.using(ARRAYS).at(**{key: [float(row[key]) for row in rows] for key in rows[0]})
-        table = table.assign(**{column: np.log10(getattr(floats, name)) for column, name in names.items()})
-    for k in np.flatnonzero(
-        ~np.isfinite(table[["log10_r", "log10_tau_e", "log10_N_e", "log10_M"]]).all(axis=1)
-    ):
+        for column, name in zip(logs.T, names, strict=True):
+            column[:] = np.log10(getattr(floats, name))
+    extreme = [names.index(name) for name in ("r", "tau_e", "N_e", "M")]
+    for k in np.flatnonzero(~np.isfinite(logs[:, extreme]).all(axis=1)):
         if rows[k]["nu"] < math.inf:
             exact = bounds.at(**rows[k])
-            table.iloc[k] = np.array([log10(getattr(exact, name)) for name in names.values()], dtype=float)
-    return table
+            logs[k] = [log10(getattr(exact, name)) for name in names]
+    return pd.DataFrame(logs, columns=[f"log10_{name}" for name in names])
 
 
 def gradient_table(survey: Survey) -> pd.DataFrame:

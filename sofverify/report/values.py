@@ -20,7 +20,10 @@ Entry = dict[str, Any]
 
 
 def log10(number: Any) -> float | None:
-    return float(wide.log10(number)) if 0 < number < math.inf else None
+    if not 0 < number < math.inf:
+        return None
+    fraction, exponent = wide.frexp(number)  # a logarithm at full width is far slower
+    return math.log10(fraction) + exponent * math.log10(2)
 
 
 def as_float(number: Any) -> float | None:
