@@ -22,7 +22,7 @@ def trial(claim: str, form: str, seed: int, seconds: float) -> dict[str, Any]:
 def main(study: Study) -> None:
     claims = [claim for claim in CLAIMS.values() if claim.at_points]
     limits = study.size(
-        {"printed": 8, "repaired": 34, "sharpened": 34},
+        {"printed": 15, "repaired": 38, "sharpened": 38},
         dict.fromkeys(("printed", "repaired", "sharpened"), 0.1),
     )
     settings = (

@@ -80,6 +80,7 @@ def main(study: Study) -> None:
             title=f"{term.replace('_', ' ')}: slope {fit['slope']:.2f}",
         )
         each.set_xlabel({"N_e": "$N^e$", "r": "$r$", "tau_e": r"$\tau^e$"}[varied])
+    axes[0].set_ylabel("error in the gradient")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     study.save(table, pd.DataFrame(fits), figure, plant=plant.name, trials=len(seeds), samples=SAMPLES)
 

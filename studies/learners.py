@@ -30,7 +30,7 @@ def cma_es(plant: Plant, seed: int, max_rollouts: int) -> dict[str, Any]:
             gains = np.array(points)[:, :size].reshape(-1, plant.m, plant.p)
             costs = simulator.stage_costs(gains, np.zeros(len(gains), int), 1.0, horizon)
             # An overflow is ranked by how early it came, so that such gains still give a direction.
-            values = np.log(costs.sum(axis=1).clip(max=1e300)) + np.isinf(costs).sum(axis=1)
+            values = np.log(costs.clip(max=1e290).sum(axis=1)) + np.isinf(costs).sum(axis=1)
             strategy.tell(points, values.tolist())
             rollouts, steps = rollouts + len(points), steps + len(points) * horizon
             rho = plant.spectral_radius(gains[values.argmin()])

@@ -13,6 +13,7 @@ from sofverify.study.families import disguised, gaussian_plant, known_cases, pla
 def trial(plant: Plant, seed: int, max_rollouts: int) -> list[dict[str, Any]]:
     budget = max(2_000, max_rollouts // max(1, plant.n // 15) ** 3)
     claims = audit_plant(plant, seed, max_rollouts=budget, time_limit=5).claims
+    claims.loc[~claims.verdict.isin(["holds", "violated"]), "looseness_log10"] = np.nan
     return claims[["id", "form", "verdict", "looseness_log10"]].round(3).to_dict("records")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import gmean
 
 from sofverify import stabilize
 from sofverify.claims.calibration import Calibration
@@ -15,8 +16,8 @@ from sofverify.study.families import planted_plant
 from sofverify.study.fits import fitted_exponent
 from sofverify.theory import Settings
 
-BASE = {"epsilon": 1.0, "side": 2, "radius": 1.5}
-SWEEPS = {"epsilon": (2, 1, 0.5, 0.25, 0.125), "side": (1, 2, 3, 4, 5), "radius": (1.1, 1.5, 2, 3, 4.5)}
+BASE = {"epsilon": 8.0, "side": 2, "radius": 1.5}
+SWEEPS = {"epsilon": (8, 4, 2, 1, 0.5), "side": (1, 2, 3, 4, 5), "radius": (1.1, 1.5, 2, 2.5, 3)}
 AXES = {"epsilon": ("1/ε", 4), "side": ("m·p", 2), "radius": ("log(2ρ(A)²)", 1)}
 METHODS = {"paper": "printed", "guarded": "repaired", "adaptive": "sharpened"}
 
@@ -43,7 +44,7 @@ def trial(
 
 
 def main(study: Study) -> None:
-    seeds, budget = study.seeds(10, 2), study.size(20_000_000, 100_000)
+    seeds, budget = study.seeds(10, 2), study.size(10_000_000, 100_000)
     settings = (
         {"varied": varied, "method": method, "seed": seed, **BASE, varied: value, "max_rollouts": budget}
         for varied, values in SWEEPS.items()
@@ -57,11 +58,10 @@ def main(study: Study) -> None:
     for each, (varied, (label, claimed)) in zip(axes, AXES.items(), strict=True):
         for method, runs in table[table.varied == varied].groupby("method", sort=False):
             done = runs[runs.status == "stabilized"]
-            # Each seed is one plant, so its own level is taken out before the fit.
-            level = (
-                np.exp(np.log(done.rollouts).groupby(done.seed).transform("mean")) if varied != "side" else 1
-            )
-            fit = fitted_exponent(done.x, done.rollouts / level)
+            points = done[["x", "rollouts"]]
+            if varied != "side":  # each seed is one plant, whose own level is taken out before the fit
+                points = points / points.groupby(done.seed).transform(gmean)
+            fit = fitted_exponent(points.x, points.rollouts)
             fits.append(
                 {
                     "against": label,
@@ -75,7 +75,7 @@ def main(study: Study) -> None:
             medians, colour = runs.groupby("x").rollouts.median(), COLOURS[METHODS[method]]
             each.loglog(done.x, done.rollouts, ".", color=colour, alpha=0.3)
             each.loglog(medians, "o-", color=colour, label=f"{method}: {fit['slope']:.1f}")
-        each.set_xticks(medians.index, [f"{x:.3g}" for x in medians.index])
+        each.set_xticks(medians.index, [f"{x:.2g}" for x in medians.index])
         each.set_xticks([], minor=True)
         each.set(xlabel=label, ylabel="rollouts", title=f"claimed exponent {claimed}")
         each.legend(fontsize=8)

@@ -9,9 +9,9 @@ from sofverify.claims.calibration import Calibration
 from sofverify.claims.measured import largest_on_ball
 from sofverify.claims.trace import Trace
 from sofverify.report.style import COLOURS, new_figure
+from sofverify.report.values import log10
 from sofverify.study import Study
 from sofverify.theory import Settings
-from sofverify.theory.evaluate import wide
 
 FORMS = ("printed", "sharpened")
 
@@ -34,7 +34,7 @@ def trial(plant: Plant, seed: int, every: int) -> list[dict[str, Any]]:
                 "hessian_norm": curvature,
                 "ratio": float(bounds.L) / curvature,
             }
-            rows.append({**row, "log10_N_total": float(wide.log10(totals[form]))})
+            rows.append({**row, "log10_N_total": log10(totals[form])})
     return rows
 
 

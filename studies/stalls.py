@@ -12,11 +12,14 @@ from sofverify.study import Study
 from sofverify.study.families import gaussian_plant, planted_plant
 from sofverify.theory import Settings
 
-SHAPES = ((2, 1, 1), (3, 1, 2), (4, 1, 3), (4, 2, 2), (6, 2, 3))
+SHAPES = ((3, 1, 1), (3, 1, 2), (4, 1, 2), (4, 1, 3), (4, 2, 2), (6, 2, 3))
 
 
 def trial(family: str, plant: Plant, seed: int) -> dict[str, Any]:
-    """Descent uses exact gradients, so a stall is the landscape's doing and not the sampling's."""
+    """Descent uses exact gradients, so a stall is the landscape's doing and not the sampling's.
+
+    It is a confirmed blow-up, or a path whose cost grew past what floats can follow.
+    """
     verdict = decide(plant, time_limit=5, seed=seed).verdict
     if verdict != "stabilizable":
         return {"verdict": verdict}
@@ -25,7 +28,7 @@ def trial(family: str, plant: Plant, seed: int) -> dict[str, Any]:
 
 
 def main(study: Study) -> None:
-    seeds, shapes = study.seeds(40, 2), study.size(SHAPES, SHAPES[1:2])
+    seeds, shapes = study.seeds(150, 2), study.size(SHAPES, SHAPES[1:2])
     families = {
         f"Gaussian n={n}, {m}×{p}": [gaussian_plant(n, m, p, seed) for seed in seeds] for n, m, p in shapes
     }
@@ -39,12 +42,12 @@ def main(study: Study) -> None:
     table = study.run(trial, settings)
     rows = []
     for family, part in table[table.verdict == "stabilizable"].groupby("family", sort=False):
-        stalled = int((part.descent == "blows_up").sum())
+        stalled = int((part.descent != "complete").sum())
         low, high = clopper_pearson(stalled, len(part))
         counts = {
             "stabilizable": len(part),
             "stalled": stalled,
-            "unfinished": (part.descent == "unfinished").sum(),
+            "blow_up_confirmed": (part.descent == "blows_up").sum(),
         }
         adaptive = (part.adaptive == "stabilized").sum()
         rows.append(
@@ -75,7 +78,7 @@ def main(study: Study) -> None:
         color=COLOURS["sharpened"],
         label="adaptive learner fails",
     )
-    axes.set(xlabel="share of the provably stabilizable plants", xlim=(-0.02, 1))
+    axes.set(xlabel="share of the provably stabilizable plants", xlim=(-0.01, None))
     figure.legend(loc="outside lower center", ncols=2)
     study.save(table, summary, figure, plants_per_family=len(seeds))
 
