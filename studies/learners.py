@@ -21,7 +21,8 @@ def cma_es(plant: Plant, seed: int, max_rollouts: int) -> dict[str, Any]:
     simulator, size = LinearSimulator(plant, seed), plant.m * plant.p
     horizon, rollouts, steps, rho = 300, 0, 0, np.inf
     while True:
-        options = {"seed": 1 + seed + horizon, "verbose": -9}
+        # cma's own seed is NumPy's global one, which the threads of a Dask worker would share.
+        options = {"seed": np.nan, "randn": np.random.RandomState(1 + seed + horizon).randn, "verbose": -9}
         strategy = cma.CMAEvolutionStrategy(np.zeros(max(size, 2)), 0.3, options)  # cma needs two unknowns
         while not strategy.stop():
             points = strategy.ask()
