@@ -23,7 +23,8 @@ SAMPLES = 64
 
 def trial(plant: Plant, varied: str, level: int, seed: int) -> dict[str, Any]:
     """One term at K = 0 and γ₀. The other two are made negligible, or cancelled by common draws."""
-    calibration = Calibration(plant, Settings())
+    # No term uses J̄. Giving one spares every trial the search for its estimate.
+    calibration = Calibration(plant, Settings(j_bar=plant.weight_range[0]))
     site = calibration.start
     bounds = {form: calibration.at_site(site, form) for form in ("printed", "sharpened")}
     radius = float(bounds["sharpened"].r0)
@@ -42,12 +43,10 @@ def trial(plant: Plant, varied: str, level: int, seed: int) -> dict[str, Any]:
         )
     else:
         error = estimate(sizes["tau_e"]) - (site.gradient if varied == "N_e" else estimate(200))
-    limits = {
-        f"{form}_bound": float(getattr(each.at(**sizes), TERMS[varied])) if sizes["r"] <= each.r0 else np.nan
-        for form, each in bounds.items()
-    }
-    printed = float(getattr(bounds["printed"].at(**sizes), TERMS[varied]))
-    return {"value": sizes[varied], "measured": np.linalg.norm(error), **limits, "printed_formula": printed}
+    terms = {form: float(getattr(each.at(**sizes), TERMS[varied])) for form, each in bounds.items()}
+    limits = {f"{form}_bound": terms[form] if sizes["r"] <= bounds[form].r0 else np.nan for form in bounds}
+    measured = np.linalg.norm(error)
+    return {"value": sizes[varied], "measured": measured, **limits, "printed_formula": terms["printed"]}
 
 
 def main(study: Study) -> None:
