@@ -5,8 +5,9 @@ from typing import Any
 
 from sofverify import falsify, verify
 from sofverify.claims import CLAIMS
-from sofverify.report.style import COLOURS, new_figure
+from sofverify.report.style import COLOURS, MARKERS, new_figure
 from sofverify.study import Study
+from sofverify.theory import FORMS
 
 
 def trial(claim: str, form: str, seed: int, seconds: float) -> dict[str, Any]:
@@ -21,10 +22,7 @@ def trial(claim: str, form: str, seed: int, seconds: float) -> dict[str, Any]:
 
 def main(study: Study) -> None:
     claims = [claim for claim in CLAIMS.values() if claim.at_points]
-    limits = study.size(
-        {"printed": 15, "repaired": 38, "sharpened": 38},
-        dict.fromkeys(("printed", "repaired", "sharpened"), 0.1),
-    )
+    limits = study.size({"printed": 15, "repaired": 38, "sharpened": 38}, dict.fromkeys(FORMS, 0.1))
     settings = (
         {"claim": c.id, "form": c.form, "seed": 1000 * study.seed, "seconds": limits[c.form]}
         for c in study.size(claims, claims[:5])
@@ -37,9 +35,7 @@ def main(study: Study) -> None:
         seconds=("seconds_used", "sum"),
     )
     figure, (axes,) = new_figure(size=(7, 5.5))
-    for (form, marker), size in zip(
-        (("printed", "o"), ("repaired", "s"), ("sharpened", "D")), (9, 5, 5), strict=True
-    ):
+    for form, (marker, size) in MARKERS.items():
         part = table[table.form == form]
         axes.semilogx(part.worst_ratio, part.claim, marker, ms=size, color=COLOURS[form], label=form)
     axes.axvline(1, color="grey")

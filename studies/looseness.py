@@ -8,6 +8,7 @@ from sofverify import Plant, audit_plant
 from sofverify.report.style import COLOURS, new_figure
 from sofverify.study import Study
 from sofverify.study.families import disguised, gaussian_plant, known_cases, planted_plant
+from sofverify.theory import FORMS
 
 
 def trial(plant: Plant, seed: int, max_rollouts: int) -> list[dict[str, Any]]:
@@ -39,7 +40,7 @@ def main(study: Study) -> None:
     )
     ranked = summary.dropna(subset="median").groupby("id")["median"].max().sort_values().index.tolist()
     figure, (axes,) = new_figure(size=(9, 7))
-    for offset, form in zip((-0.24, 0, 0.24), ("printed", "repaired", "sharpened"), strict=True):
+    for offset, form in zip((-0.24, 0, 0.24), FORMS, strict=True):
         rows = summary[summary.form == form].dropna(subset="median")
         places = rows.id.map(ranked.index) + offset
         axes.hlines(places, rows.least, rows.most, color=COLOURS[form], lw=1.2, alpha=0.6)

@@ -9,7 +9,7 @@ from sofverify.claims.calibration import Calibration
 from sofverify.claims.measured import largest_on_ball
 from sofverify.claims.trace import Trace
 from sofverify.report.style import COLOURS, new_figure
-from sofverify.report.values import log10
+from sofverify.report.values import constant_values
 from sofverify.study import Study
 from sofverify.theory import Settings
 
@@ -20,8 +20,7 @@ def trial(plant: Plant, seed: int, every: int) -> list[dict[str, Any]]:
     calibration, rng = Calibration(plant, Settings()), np.random.default_rng(seed)
     run = stabilize(plant, "guarded", seed, starts="sphere", gamma0=calibration.gamma0)
     trace, rows = Trace(calibration, run), []
-    totals = {"printed": calibration.overall("printed").N_total if calibration.j_bar < np.inf else np.inf}
-    totals["sharpened"] = trace.sharpened_total if run.status == "stabilized" else np.inf
+    values = constant_values(calibration, trace)
     for k, true in list(enumerate(trace.stages))[::every]:
         site = calibration.start.elsewhere(true.first_gain, true.stage.gamma)
         for form in FORMS if site.stable else ():
@@ -34,7 +33,7 @@ def trial(plant: Plant, seed: int, every: int) -> list[dict[str, Any]]:
                 "hessian_norm": curvature,
                 "ratio": float(bounds.L) / curvature,
             }
-            rows.append({**row, "log10_N_total": log10(totals[form])})
+            rows.append({**row, "log10_N_total": values[form]["N_total"]["log10"]})
     return rows
 
 

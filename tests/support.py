@@ -8,6 +8,8 @@ import pytest
 from hypothesis import strategies as st
 
 from sofverify import Plant
+from sofverify.learn.meter import Meter
+from sofverify.simulate import LinearSimulator
 from sofverify.study.families import known_cases
 
 ROOT = Path(__file__).parent.parent
@@ -26,6 +28,11 @@ CASES = known_cases()
 def write_plant(path, plant=FIRST, **extra):
     Path(path).write_text(json.dumps({**{name: getattr(plant, name).tolist() for name in "ABC"}, **extra}))
     return path
+
+
+def meter_of(plant, seed=0, starts="gaussian"):
+    """A meter whose budget no test reaches."""
+    return Meter(LinearSimulator(plant, seed, starts), seed, 10**10, 10**12)
 
 
 def radius(matrix):

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch
 
 from sofverify.report.record import Audit
-from sofverify.report.style import COLOURS, GREY, new_figure
+from sofverify.report.style import COLOURS, GREY, MARKERS, new_figure
 
 _MAP_WORK = 3e7
 _FARTHEST = 60
@@ -82,9 +82,7 @@ def looseness(audit: Audit) -> Figure | None:
     figure, (axes,) = new_figure(size=(9.6, 0.22 * len(names) + 1))
     measured = table[table.verdict.isin(["holds", "violated"]) & table.worst_ratio.notna()]
     places = measured.looseness_log10.fillna(_FARTHEST).clip(-_FARTHEST, _FARTHEST)
-    for (form, marker), size in zip(
-        (("printed", "o"), ("repaired", "s"), ("sharpened", "D")), (9, 5, 5), strict=True
-    ):
+    for form, (marker, size) in MARKERS.items():
         rows = measured.form == form
         axes.plot(
             places[rows],

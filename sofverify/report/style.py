@@ -7,6 +7,8 @@ import matplotlib
 from matplotlib.figure import Figure
 
 COLOURS = {"measured": "#222222", "printed": "#d55e00", "repaired": "#0072b2", "sharpened": "#009e73"}
+MARKERS = {"printed": ("o", 9), "repaired": ("s", 5), "sharpened": ("D", 5)}
+"""Each form's shape and size. The printed one is large, so that it shows behind the others."""
 GREY = "#8a8a8a"
 
 

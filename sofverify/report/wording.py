@@ -62,7 +62,9 @@ def verdict_cell(row: Any) -> str:
     """A verdict with its looseness: the factor between the two sides in the closest case."""
     ratio = row.worst_ratio
     if row.verdict == "violated":
-        return "VIOLATED" + (f" ×{ratio:.4g}" if 1.001 <= ratio < math.inf else ", barely" * (ratio < 1.001))
+        if ratio < 1.001:
+            return "VIOLATED, barely"
+        return "VIOLATED" + (f" ×{ratio:.4g}" if ratio < math.inf else "")
     if row.verdict == "holds" and ratio > 1e-300:
         return (
             "holds, tight"

@@ -19,13 +19,12 @@ from sofverify.cli.parser import add_plant_arguments
 from sofverify.errors import InputError, check_count
 from sofverify.files import check_writable, safe_name, to_json, write_together
 from sofverify.plant import Plant, load_plant
+from sofverify.plant.examples import EXAMPLES
 from sofverify.report import terminal
 from sofverify.report.export import to_csv
 from sofverify.report.style import image_bytes
 from sofverify.study.runner import run_trials
 from sofverify.study.store import LIBRARIES
-
-_EXAMPLES = ("paper-numerical", "paper-cartpole")
 
 
 class Study:
@@ -80,11 +79,8 @@ class Study:
 
     def plants(self) -> list[Plant]:
         """The user's plant, or the paper's examples."""
-        return (
-            [self.own_plant]
-            if self.own_plant
-            else [load_plant(name) for name in self.size(_EXAMPLES, _EXAMPLES[:1])]
-        )
+        examples = list(EXAMPLES.values())
+        return [self.own_plant] if self.own_plant else self.size(examples, examples[:1])
 
     def compleib(self, query: str = "n > 0", continuous: bool = False) -> list[Plant]:
         """The plants that ``query`` picks from the index, sampled at its dt; none if the folder is absent."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from support import FIRST
+from support import FIRST, meter_of
 from surveys import GENTLE, judged, survey_of
 
 from sofverify import Plant
@@ -16,13 +16,7 @@ from sofverify.claims.point import Site
 from sofverify.claims.registry import Claim, Trials
 from sofverify.claims.sampling import cost_estimates, gradient_errors
 from sofverify.learn.estimator import estimate_cost, estimate_gradient
-from sofverify.learn.meter import Meter
-from sofverify.simulate import LinearSimulator
 from sofverify.theory import FORMS, Settings
-
-
-def meter_of(plant):
-    return Meter(LinearSimulator(plant, 0, "sphere"), 0, 10**10, 10**12)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -35,7 +29,7 @@ def test_lemma_5_at_its_literal_parameters(form):
 
 def test_lemma_7_at_its_literal_parameters():
     plant = Plant([[0.3, 0.2], [0, 0.1]], [1, 0], [1, 0], Q=[1, 3])
-    survey, meter = survey_of(plant), meter_of(plant)
+    survey, meter = survey_of(plant), meter_of(plant, starts="sphere")
     site = survey.calibration.start
     estimates = [
         prescribed_estimate(meter, site, survey.calibration.at_site(site, "printed")) for _ in range(600)
@@ -48,7 +42,7 @@ def test_theorem_1_at_its_literal_parameters_descends_to_a_small_gradient():
     survey = survey_of(plant := Plant(0.3, 1, 1), effort=1e11, epsilon=0.98, gamma0=0.99)
     site = survey.calibration.start
     bounds = survey.calibration.at_site(site, "printed")
-    loop = inner_loop(survey, meter_of(plant), site, bounds)
+    loop = inner_loop(survey, meter_of(plant, starts="sphere"), site, bounds)
     assert bounds.N_e > 1e6 and loop.ratio <= 1
     assert loop.site.cost <= site.cost - 2 * bounds.decrease
 
@@ -66,13 +60,17 @@ def test_the_printed_radius_misses_the_accuracy_of_lemma_5_behind_a_loud_sensor(
     for form in FORMS:
         bounds = calibration.overall(form)
         sizes = float(bounds.r), 1, int(bounds.tau_e) + 1
-        estimate = estimate_gradient(meter_of(plant), calibration.start.K, 0.1, *sizes)
+        estimate = estimate_gradient(meter_of(plant, starts="sphere"), calibration.start.K, 0.1, *sizes)
         errors[form] = abs(estimate - calibration.start.gradient).item()
     assert errors["printed"] > 100 / 3 > max(errors["repaired"], errors["sharpened"])
 
 
 def test_the_shortcuts_sample_what_real_rollouts_give():
-    site, meter, rng = Site(FIRST, np.array([[2.5, 0.8]]), 0.9), meter_of(FIRST), np.random.default_rng(0)
+    site, meter, rng = (
+        Site(FIRST, np.array([[2.5, 0.8]]), 0.9),
+        meter_of(FIRST, starts="sphere"),
+        np.random.default_rng(0),
+    )
     errors = [
         np.linalg.norm(estimate_gradient(meter, site.K, 0.9, 1e-6, 8, 200) - site.gradient)
         for _ in range(800)

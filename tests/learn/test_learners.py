@@ -1,15 +1,13 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import CASES, FIRST, FIRST_GAIN, PlainSimulator
+from support import CASES, FIRST, FIRST_GAIN, PlainSimulator, meter_of
 
 from sofverify import InputError, Plant, load_plant, stabilize
 from sofverify.learn import Interrupted, SimulatorError
 from sofverify.learn.estimator import estimate_gradient
 from sofverify.learn.evidence import Evidence
-from sofverify.learn.meter import Meter
 from sofverify.oracle import evaluate
-from sofverify.simulate import LinearSimulator
 from sofverify.study.families import disguised, planted_plant
 
 EXAMPLES = [load_plant("paper-numerical"), load_plant("paper-cartpole")]
@@ -19,10 +17,6 @@ METHODS = ["adaptive", "guarded", "paper"]
 def truly_stabilized(plant, run):
     assert run.status != "stabilized" or plant.spectral_radius(run.gain) < 1
     return run.status == "stabilized"
-
-
-def meter_of(plant, seed=0):
-    return Meter(LinearSimulator(plant, seed), seed, 10**9, 10**12)
 
 
 def test_the_gradient_estimate_has_the_true_gradient_as_its_mean():
